@@ -1,5 +1,6 @@
 """Key parts, joined so that no text can pass for two parts and numbers and times sort in order."""
 
+import zlib
 from datetime import UTC, datetime
 
 from gaugeline.ports.store import Key
@@ -24,6 +25,11 @@ def directory(*parts: str) -> str:
 
 def tenant_of(key: Key) -> str:
     return key.partition.partition(SEPARATOR)[0].replace("%23", SEPARATOR).replace("%25", "%")
+
+
+def shard_of(name: str, shards: int) -> int:
+    """These numbers stand in stored keys, so the function never changes."""
+    return zlib.crc32(name.encode()) % shards
 
 
 def ordinal(number: int, digits: int = 9) -> str:

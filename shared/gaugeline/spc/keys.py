@@ -3,11 +3,10 @@
 A sample's write touches only partitions of its own characteristic.
 """
 
-import zlib
 from collections.abc import Sequence
 from datetime import datetime
 
-from gaugeline.kernel.keys import AFTER_ALL, directory, instant, join, ordinal, time_bounds
+from gaugeline.kernel.keys import AFTER_ALL, directory, instant, join, ordinal, shard_of, time_bounds
 from gaugeline.kernel.pages import Period
 from gaugeline.ports.store import Index, Key, Listing, Range, Table
 from gaugeline.spc import ids
@@ -43,7 +42,7 @@ DAILY_TAG, _DAILY_SHARDS = "daily", 16
 
 def daily_listing(tenant: str, id: int) -> Listing:
     """A tenant's lie together, in one shard of a list that belongs to no tenant."""
-    shard = zlib.crc32(tenant.encode()) % _DAILY_SHARDS
+    shard = shard_of(tenant, _DAILY_SHARDS)
     return Listing(Index.FIRST, directory("daily", str(shard)), join(tenant, ordinal(id)))
 
 

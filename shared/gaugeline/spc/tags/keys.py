@@ -1,9 +1,8 @@
 """Every key of the TAG characteristics. A reading writes only under its own characteristic."""
 
-import zlib
 from datetime import datetime
 
-from gaugeline.kernel.keys import AFTER_ALL, instant, join, ordinal
+from gaugeline.kernel.keys import AFTER_ALL, directory, instant, join, ordinal, shard_of
 from gaugeline.ports.store import Index, Key, Listing, Range, Table
 
 DUE_SHARDS = 16
@@ -31,7 +30,7 @@ def taken(tenant: str, characteristic_id: int, message_id: str) -> Key:
 
 
 def due_listing(tenant: str, characteristic_id: int, due_at: datetime) -> Listing:
-    shard = zlib.crc32(join(tenant, characteristic_id).encode()) % DUE_SHARDS
+    shard = shard_of(join(tenant, characteristic_id), DUE_SHARDS)
     return Listing(Index.FIRST, _due_list(shard), join(instant(due_at), tenant, characteristic_id))
 
 
@@ -42,5 +41,5 @@ def due(until: datetime) -> list[Range]:
 
 
 def _due_list(shard: int) -> str:
-    """One schedule serves every tenant, so the list is under the empty name, which no tenant can have."""
-    return join("", "due", shard)
+    """One schedule serves every tenant, so the list belongs to none."""
+    return directory("due", str(shard))
