@@ -42,7 +42,7 @@ bench: .venv/.runtime
 	"$(BIN)/python" -m benchmarks $(ARGS)
 
 openapi: .venv/.runtime
-	for file in docs/openapi/*.json; do "$(BIN)/python" -m gaugeline.api.$$(basename $$file .json) > $$file; done
+	for file in docs/openapi/*.json; do "$(BIN)/python" -m gaugeline.api $$(basename $$file .json) > $$file; done
 
 bundle: $(PAGE)
 	"$(BIN)/python" -m layers.bundle
