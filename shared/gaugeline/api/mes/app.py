@@ -1,5 +1,7 @@
 """The MES application. Lambda and `gaugeline serve` both run this."""
 
+from functools import cache
+
 from fastapi import FastAPI
 from fastapi.responses import JSONResponse
 
@@ -21,9 +23,10 @@ def create_app(host: Host, works: Works) -> FastAPI:
     app = FastAPI(routes=list(ROUTES), openapi_url=None, redirect_slashes=False)
     app.state.host, app.state.works = host, works
     handle_errors(app)
+    document = cache(lambda: describe(ROUTES))
 
     @app.get("/api/openapi.json")
     def openapi() -> JSONResponse:
-        return JSONResponse(describe(ROUTES))
+        return JSONResponse(document())
 
     return app

@@ -1,23 +1,16 @@
 """Every way that a request can fail, in the contract's error shape."""
 
-import logging
 from collections.abc import Mapping, Sequence
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.routing import iter_route_contexts
-from starlette.exceptions import HTTPException
 
-from gaugeline.api.fields import fault_of
-from gaugeline.api.guard import request_id
+from gaugeline.api.failures import HEADERS, faults_of, handle_failures
 from gaugeline.api.openspc.answers import json_response, meta_of
 from gaugeline.api.openspc.wire.envelope import APIError, ErrorDetail, ErrorResponse
 from gaugeline.kernel import refusals as general
 from gaugeline.kernel.refusals import Refusal
-from gaugeline.ports.store import StoreUnavailable
 from gaugeline.spc import refusals as spc
-
-log = logging.getLogger(__name__)
 
 CODES: Mapping[type[Refusal], tuple[int, str]] = {
     general.Invalid: (400, "VALIDATION_ERROR"),
@@ -39,11 +32,12 @@ CODES: Mapping[type[Refusal], tuple[int, str]] = {
     general.Busy: (503, "SERVICE_UNAVAILABLE"),
 }
 
-_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
 _MOST_DETAILS = 20
 
 
 def handle_errors(app: FastAPI) -> None:
+    handle_failures(app, _error, "/api/v1/openapi.json")
+
     @app.exception_handler(Refusal)
     async def refused(request: Request, refusal: Refusal) -> Response:
         status, code = CODES[type(refusal)]
@@ -58,42 +52,14 @@ def handle_errors(app: FastAPI) -> None:
 
     @app.exception_handler(RequestValidationError)
     async def malformed(request: Request, error: RequestValidationError) -> Response:
-        faults = (fault_of(fault["loc"][1:], fault) for fault in error.errors()[:_MOST_DETAILS])
+        faults = faults_of(error, _MOST_DETAILS)
         details = [ErrorDetail(field=field, message=message) for field, message in faults]
         return _error(request, 400, "VALIDATION_ERROR", _summary(details), details)
-
-    @app.exception_handler(HTTPException)
-    async def unrouted(request: Request, error: HTTPException) -> Response:
-        if error.status_code != 405:
-            return _error(
-                request, 404, "NOT_FOUND", "There is no such route. /api/v1/openapi.json lists them."
-            )
-        response = _error(request, 405, "METHOD_NOT_ALLOWED", f"This route does not take {request.method}.")
-        response.headers["Allow"] = ", ".join(_methods_at(app, request.scope["path"]))
-        return response
-
-    @app.exception_handler(StoreUnavailable)
-    async def unavailable(request: Request, error: StoreUnavailable) -> Response:
-        log.error("The store is unavailable: %s", error, extra={"request_id": request_id(request)})
-        advice = "The store is unavailable. Try again; an Idempotency-Key makes that safe for a write."
-        return _error(request, 503, "SERVICE_UNAVAILABLE", advice)
-
-    @app.exception_handler(Exception)
-    async def broken(request: Request, error: Exception) -> Response:
-        log.error("A request failed", exc_info=error, extra={"request_id": request_id(request)})
-        return _error(
-            request, 500, "INTERNAL_ERROR", "Something went wrong on our side. The log has the request id."
-        )
 
 
 def _summary(details: Sequence[ErrorDetail]) -> str:
     first = f"{details[0].field}: {details[0].message}"
     return first if len(details) == 1 else f"{first} (see details for more)"
-
-
-def _methods_at(app: FastAPI, path: str) -> list[str]:
-    routes = (route for route in iter_route_contexts(app.routes) if route.path_regex.match(path))
-    return sorted({method for route in routes for method in route.methods or ()})
 
 
 def _error(
@@ -103,5 +69,5 @@ def _error(
         error=ErrorResponse(code=code, message=message, details=list(details)), meta=meta_of(request)
     )
     response = json_response(request, body, status)
-    response.headers.update(_HEADERS.get(status, {}))
+    response.headers.update(HEADERS.get(status, {}))
     return response

@@ -10,8 +10,9 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
-from gaugeline.api.fields import fault_of
+from gaugeline.api.failures import HEADERS, allowed_methods, faults_in_a_line, report
 from gaugeline.kernel import refusals
+from gaugeline.kernel.records import NewerFormat
 from gaugeline.kernel.refusals import Refusal
 from gaugeline.ports.queue import QueueUnavailable
 
@@ -51,8 +52,6 @@ _STATUSES: Mapping[type[Refusal], int] = {
     refusals.TooLarge: 413,
 }
 
-_MOST_FAULTS = 5
-
 
 class Error(BaseModel):
     error: Code
@@ -78,27 +77,28 @@ def handle_errors(app: FastAPI) -> None:
         assert isinstance(refusal, Refusal)
         status = _STATUSES[type(refusal)]
         named = f"{refusal.field}: " if refusal.field and status == 400 else ""
-        return _error(
-            status, named + refusal.message, {"WWW-Authenticate": "Bearer"} if status == 401 else {}
-        )
+        return _error(status, named + refusal.message, HEADERS.get(status))
 
     for kind in _STATUSES:
         app.add_exception_handler(kind, refused)
 
     @app.exception_handler(RequestValidationError)
     async def malformed(_: Request, error: RequestValidationError) -> Response:
-        faults = (fault_of(fault["loc"][1:], fault) for fault in error.errors()[:_MOST_FAULTS])
-        return _error(400, "; ".join(f"{field}: {cause}" for field, cause in faults))
+        return _error(400, faults_in_a_line(error))
 
     @app.exception_handler(HTTPException)
-    async def unrouted(_: Request, error: HTTPException) -> Response:
+    async def unrouted(request: Request, error: HTTPException) -> Response:
         if error.status_code == 405:
-            return _error(405, "This route does not take that method.", error.headers)
+            return _error(405, "This route does not take that method.", {"Allow": allowed_methods(request)})
         return _error(404, "route not found: /pdca/openapi.json lists them")
 
     @app.exception_handler(RateLimited)
     async def limited(_: Request, error: RateLimited) -> Response:
         return _error(429, str(error), {"Retry-After": str(error.retry_after)}, error.retry_after)
+
+    @app.exception_handler(NewerFormat)
+    async def outdated(_: Request, error: NewerFormat) -> Response:
+        return _error(500, report(error))  # The catalogue has no 503.
 
     @app.exception_handler(QueueUnavailable)
     async def unqueued(_: Request, error: QueueUnavailable) -> Response:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from functools import cache
 
 from fastapi import FastAPI, Request, Response
-from fastapi.routing import iter_route_contexts
 from starlette.exceptions import HTTPException
 from starlette.routing import BaseRoute
 
 from gaugeline.api import health
+from gaugeline.api.failures import allowed_methods
 from gaugeline.api.wia.admission import Visit
 from gaugeline.api.wia.answers import json_response
 from gaugeline.api.wia.guard import finished
@@ -45,14 +45,7 @@ def create_app(host: WiaHost, routes: Sequence[BaseRoute] = ROUTES) -> FastAPI:
         started, visit = time.perf_counter(), Visit(host, request)
         if error.status_code == 405:
             response = problem_response(visit, WrongMethod(f"This route does not take {request.method}."))
-            fitting = (
-                each
-                for each in iter_route_contexts(app.routes)
-                if each.path_regex.match(request.scope["path"])
-            )
-            response.headers["Allow"] = ", ".join(
-                sorted({name for each in fitting for name in each.methods or ()})
-            )
+            response.headers["Allow"] = allowed_methods(request)
         else:
             response = problem_response(
                 visit, NotFound("There is no such route. /qc/openapi.json lists them.")

@@ -43,6 +43,20 @@ _SCHEMAS: dict[str, Any] = {
             }
         },
     },
+    "SampleEvent": {
+        "type": "object",
+        "description": "One server-sent event. Comments come between them.",
+        "required": ["id", "event", "data"],
+        "properties": {
+            "id": _TEXT,
+            "event": {"const": "sample"},
+            "data": {
+                **_TEXT,
+                "contentMediaType": "application/json",
+                "contentSchema": {"$ref": "#/components/schemas/Record"},
+            },
+        },
+    },
     "Page": {
         "type": "object",
         "required": ["items", "next_cursor", "approx_total", "page_kind"],
@@ -75,8 +89,9 @@ def _add_what_the_guard_does(method: str, operation: dict[str, Any]) -> None:
         operation["security"] = [{_SIGNATURE_SCHEME: []}, *reader]
         shape = "Page" if any(each["name"] == "limit" for each in parameters) else "Record"
         for response in responses.values():
-            if "application/json" in response.get("content", {}):
-                response["content"] = _content("application/json", shape)
+            for media_type, schema in (("application/json", shape), ("text/event-stream", "SampleEvent")):
+                if media_type in response.get("content", {}):
+                    response["content"] = _content(media_type, schema)
     if method != "get":
         parameters.append(IDEMPOTENCY_KEY)
     if "201" in responses:

@@ -1,6 +1,5 @@
 """Every way that a request can fail, as an RFC 9457 problem."""
 
-import logging
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -9,7 +8,7 @@ from fastapi import Response
 from fastapi.exceptions import RequestValidationError
 from ulid import ULID
 
-from gaugeline.api.fields import fault_of
+from gaugeline.api import failures
 from gaugeline.api.guard import request_id
 from gaugeline.api.wia import refusals as wia
 from gaugeline.api.wia.admission import Visit
@@ -21,8 +20,6 @@ from gaugeline.quality import refusals as quality
 from gaugeline.quality.problems import keep_problem
 from gaugeline.quality.signed import timestamp
 from gaugeline.spc import refusals as spc
-
-log = logging.getLogger(__name__)
 
 TYPES = "https://wiastandards.com/quality-control/errors/"
 MEDIA_TYPE = "application/problem+json"
@@ -81,7 +78,7 @@ KINDS: Mapping[type[Refusal], Kind] = {
 }
 # fmt: on
 
-_HEADERS = {401: {"WWW-Authenticate": "WIA-Sig, Bearer"}, 503: {"Retry-After": "1"}}
+_HEADERS = failures.HEADERS | {401: {"WWW-Authenticate": "WIA-Sig, Bearer"}}
 _LONGEST_TEXT = 2000
 _MOST_FAULTS = 20
 
@@ -115,7 +112,6 @@ def problem_response(visit: Visit, error: Exception) -> Response:
 
 
 def _refusal_of(visit: Visit, error: Exception) -> Refusal:
-    extra = {"request_id": request_id(visit.request)}
     match error:
         case Refusal():
             return error
@@ -127,15 +123,9 @@ def _refusal_of(visit: Visit, error: Exception) -> Refusal:
             return general.TooLarge(
                 "With its history and its references, the record would be too large to keep."
             )
-        case StoreUnavailable():
-            log.error("The store is unavailable: %s", error, extra=extra)
-            return general.Busy(
-                "The store is unavailable. An Idempotency-Key makes it safe to send a write again."
-            )
-    log.error("A request failed", exc_info=error, extra=extra)
-    return wia.Broken("Something went wrong on our side. The log has the request id.")
+    message = failures.report(error, request_id=request_id(visit.request))
+    return general.Busy(message) if isinstance(error, failures.OUTAGES) else wia.Broken(message)
 
 
 def _faults_of(error: RequestValidationError) -> list[dict[str, str]]:
-    faults = (fault_of(fault["loc"][1:], fault) for fault in error.errors()[:_MOST_FAULTS])
-    return [{"field": field, "detail": detail} for field, detail in faults]
+    return [{"field": field, "detail": detail} for field, detail in failures.faults_of(error, _MOST_FAULTS)]

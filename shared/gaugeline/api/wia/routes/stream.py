@@ -1,7 +1,6 @@
 """A chart's samples as server-sent events. The stream reads the store by `seq`, so it keeps no state."""
 
 import asyncio
-import logging
 import time
 from collections.abc import AsyncIterator
 from typing import Annotated
@@ -12,14 +11,13 @@ from fastapi.responses import StreamingResponse
 from starlette.concurrency import run_in_threadpool
 from starlette.types import Receive, Scope, Send
 
+from gaugeline.api.failures import report
+from gaugeline.api.guard import request_id
 from gaugeline.api.wia.answers import json_text
 from gaugeline.api.wia.guard import Admitted, SignedRoute
 from gaugeline.api.wia.parameters import ChartId
 from gaugeline.api.wia.views import sample_view
-from gaugeline.ports.store import StoreUnavailable
 from gaugeline.quality.sample_feed import SampleFeed
-
-log = logging.getLogger(__name__)
 
 router = APIRouter(prefix="/qc", tags=["Samples"], route_class=SignedRoute)
 
@@ -76,8 +74,9 @@ async def _events(visit: Admitted, feed: SampleFeed, seq: int, *, has_place: boo
                     break
                 yield _heartbeat(feed, seq, has_place)
                 next_beat = min(end, time.monotonic() + streaming.heartbeat_seconds)
-    except StoreUnavailable as error:
-        log.error("A stream was ended, since the store is unavailable: %s", error)
+    except Exception as error:
+        # The 200 has gone out, so only the log can tell. The client resumes from where it was.
+        report(error, request_id=request_id(visit.request))
     yield _heartbeat(feed, seq, has_place)
 
 
