@@ -1,6 +1,8 @@
 import pytest
 
+from gaugeline.local.folder_payloads import FolderPayloads
 from gaugeline.ports.store import StoreUnavailable
+from gaugeline.tenancy.tenants import set_standards
 from tests.support.mes import TEMP, aoi, data_of, fit, oven, pack, refusal_of
 from tests.support.watched_store import raising
 
@@ -172,3 +174,26 @@ def test_an_event_that_no_step_could_read_does_not_use_up_its_key_during_a_hold(
     assert refused(run.event, "A", more={"station": "SPARE"}, **good) == "STATION_NOT_ALLOWED"
     run.inspect("fai")
     assert not data_of(run.event("A", **good))["duplicate"]
+
+
+@pytest.mark.only_on("sqlite")
+@pytest.mark.parametrize(("standard", "year"), [("ISO 9001", 2033), ("ISO 13485", 2041)])
+def test_a_large_event_is_locked_for_as_long_as_its_tenants_records(mes, host, monkeypatch, standard, year):
+    locks = []
+    monkeypatch.setattr(FolderPayloads, "put", lambda _, name, content, until: locks.append(until))
+    set_standards(host.services, "acme", [standard], "operator")
+    data_of(mes.running(aoi()).event("A", more={"image": "x" * 200_000}))
+    assert [until.year for until in locks] == [year]
+    assert locks[0] >= host.clock.now().replace(year=year)
+
+
+@pytest.mark.only_on("sqlite")
+def test_an_event_with_no_run_is_found_by_a_path_that_came_after_the_last_such_event(mes, rival):
+    first = mes.running(fit(), aoi())
+    first.work("A")
+    data_of(first.event("A", runNo=None))
+    step = aoi()
+    step["ingestMapping"] |= {"snPath": "panel"}
+    later = rival.running(fit(), step, wo_no="WO2").by(mes)
+    later.work("B")
+    assert data_of(later.event(None, runNo=None, more={"panel": "B"}))["runNo"] == later.no

@@ -1,20 +1,24 @@
 import json
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
 from gaugeline.kernel.refusals import Invalid
 from gaugeline.kernel.signing import PrivateKey
 from gaugeline.local.folder_archive import FolderArchive
-from gaugeline.ports.store import Origin, StoreUnavailable
+from gaugeline.ports.store import FORMAT, Origin, StoreUnavailable
 from gaugeline.retention.lines import pack
 from gaugeline.retention.restoring import is_half_restored, restore
+from gaugeline.retention.salvaging import SoundPart
 from gaugeline.retention.seals import seals_of
+from gaugeline.retention.segments import folder_of, name_of
 from gaugeline.tenancy.signers import KeyScope, Signer, add_signer
 from gaugeline.tenancy.tenants import HostName, register_host_name, set_standards
 from tests.support.backends import open_backend
 from tests.support.client import rules_of
 from tests.support.host import InProcessHost
+from tests.support.mes import MesHost
 from tests.support.retention import Keeping, restored_host
 from tests.support.watched_store import raising
 
@@ -130,3 +134,59 @@ def test_a_restore_keeps_segments_as_long_as_the_tenants_latest_standard_asks(se
     sealed.seal()
     restore(host.services, sealed.archive, [sealed.key.public], None)
     assert [seal.keep_until.year for seal in seals_of(host.store, "acme")] == [2041] * 3
+
+
+@pytest.mark.only_on("sqlite")
+def test_one_scan_rebuilds_every_tenant_and_keeps_their_counts_apart(host, tmp_path):
+    serials = {"acme": "A", "other": "AB", "third": "ABC"}
+    with closing(MesHost(host, tmp_path)) as works:
+        for tenant in serials:
+            run = works.client(tenant).running()
+            for sn in serials[tenant]:
+                run.work(sn)
+    with restored_host(host, tmp_path) as restored, closing(MesHost(restored, tmp_path)) as works:
+        assert restored.store.calls["scan"] == 2  # The first only asks whether the store is empty.
+        for tenant, done in zip(serials, (1, 2, 3), strict=True):
+            mes = works.client(tenant)
+            assert (
+                run.by(mes).read()["progress"]["done"] == mes.read("/work-orders/WO1")["startedQty"] == done
+            )
+
+
+@pytest.mark.only_on("sqlite")
+def test_nothing_is_restored_if_a_record_in_a_segment_is_of_a_later_release(sealed, backend, host):
+    item = next(each for each in sealed.host.store.scan() if each.kind == "characteristic")
+    sealed.queue.send(list(pack([item._replace(revision=99, format=FORMAT + 1)])))
+    sealed.seal()
+    [fault] = restore(host.services, sealed.archive, [sealed.key.public], None).faults
+    assert f"format {FORMAT + 1}, and this release knows {FORMAT}" in fault
+    assert backend.everything() == []
+
+
+@pytest.mark.only_on("sqlite")
+@pytest.mark.parametrize("damage", ["changed", "taken out"])
+def test_the_sound_part_of_a_damaged_archive_restores_and_its_chains_go_on(sealed, host, tmp_path, damage):
+    source, keys = sealed.host, [sealed.key.public]
+    before = answers(source.api(), *sealed.week)
+    for _ in range(3):
+        source.api().sample(sealed.week[0], 0)
+        source.api("other").node()
+        sealed.seal()
+    names = [name_of(folder_of("acme"), number) for number in (3, 4, 5)]
+    for file in (tmp_path / "source" / "archive" / name for name in names[::2]):
+        file.unlink()
+        if damage == "changed":
+            file.write_bytes(b"rot")
+    assert restore(host.services, sealed.archive, keys, None).faults
+
+    part, keeping = SoundPart(sealed.archive, keys), Keeping(host, tmp_path)
+    assert part.left_out == (names if damage == "changed" else names[1:2])
+    assert part.faults[0].startswith(names[0])
+    assert restore(host.services, part, keys, keeping.archive).faults == []
+    assert answers(host.api(), *sealed.week) == before
+    assert host.api("other").read("/hierarchy") == source.api("other").read("/hierarchy")
+    host.api().sample(sealed.week[0], 1)
+    keeping.key = sealed.key
+    keeping.sealer = replace(keeping.sealer, key=sealed.key)
+    keeping.seal()
+    assert (keeping.audit().faults, next(seals_of(host.store, "acme")).number) == ([], 3)

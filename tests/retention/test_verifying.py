@@ -1,13 +1,17 @@
+import gzip
 import shutil
+from contextlib import closing
 
 import pytest
 
 from gaugeline.kernel.signing import PrivateKey
+from gaugeline.local.folder_payloads import FolderPayloads
 from gaugeline.ports.store import Delete, Put
 from gaugeline.retention.seals import seals_of
 from gaugeline.retention.segments import BadSegment, Segment, folder_of, name_of, seal, unseal
 from gaugeline.retention.verifying import Audit
 from gaugeline.spc import keys
+from tests.support.mes import MesHost, aoi, data_of
 from tests.support.retention import Keeping
 
 pytestmark = pytest.mark.only_on("sqlite")
@@ -127,3 +131,33 @@ def test_a_store_that_fell_behind_its_archive_is_found_and_adds_nothing_to_it(ke
     api.node()
     keeping.seal()
     assert len(list(keeping.archive.entries())) == 4
+
+
+def test_a_large_raw_event_that_was_changed_or_lost_is_found_by_the_key_alone(keeping, host, tmp_path):
+    folder = tmp_path / "payloads"
+    with closing(MesHost(host, folder)) as works:
+        run = works.client().running(aoi())
+        data_of(run.event("small"))
+        data_of(run.event("large", more={"image": "x" * 200_000}))
+    keeping.seal()
+    [file] = folder.rglob("*.gz")
+    packed, raw = file.read_bytes(), gzip.decompress(file.read_bytes())
+
+    def faults_with(content):
+        file.unlink()
+        if content is not None:
+            file.write_bytes(content)
+        audit = keeping.audit(with_store=False)
+        audit.check_raw_events(FolderPayloads(folder))
+        return audit.faults
+
+    assert faults_with(packed) == []
+    fault = f"the raw event {file.relative_to(folder).as_posix()} is missing, or is not what was received"
+    for content in (
+        gzip.compress(raw.replace(b"x", b"y", 1)),
+        gzip.compress(raw + b" "),
+        packed[:-1],
+        b"",
+        None,
+    ):
+        assert faults_with(content) == [fault]

@@ -12,9 +12,9 @@ from gaugeline.production.lots import Lots
 from gaugeline.production.moving import Move, entering, leaving, not_authorized, starting
 from gaugeline.production.order import read_allowance
 from gaugeline.production.refusals import Stopped
-from gaugeline.production.resolving import read_units, unit_at
+from gaugeline.production.resolving import unit_at
 from gaugeline.production.route import RouteVersion
-from gaugeline.production.unit import Unit
+from gaugeline.production.unit import Unit, read_units
 
 _BESIDE_THE_UNITS = 5
 """The event, its raw text, the run, the allowance and a headcount."""

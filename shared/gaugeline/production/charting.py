@@ -8,7 +8,7 @@ from gaugeline.kernel.calls import Call
 from gaugeline.kernel.records import Record
 from gaugeline.ports.store import Key, Write
 from gaugeline.production import keys
-from gaugeline.production.unit import Track
+from gaugeline.production.history import Track
 from gaugeline.spc import ids
 from gaugeline.spc import keys as spc_keys
 from gaugeline.spc.characteristic import Provider

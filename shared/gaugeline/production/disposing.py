@@ -5,11 +5,12 @@ from gaugeline.kernel.commits import Decision, commit_once
 from gaugeline.kernel.refusals import Invalid
 from gaugeline.ports.store import Write
 from gaugeline.production.headcount import recount
+from gaugeline.production.history import Disposition, UnitDecision
 from gaugeline.production.refusals import Guard, Stopped, some
 from gaugeline.production.routing import find_version
 from gaugeline.production.run import Run
 from gaugeline.production.running import OPEN
-from gaugeline.production.unit import Disposition, Unit, UnitDecision, UnitStatus, find_unit
+from gaugeline.production.unit import Unit, UnitStatus, find_unit
 
 _ALLOWED_FROM = {
     UnitDecision.REWORK: {UnitStatus.OUT_FAILED, UnitStatus.ON_HOLD, UnitStatus.DONE},

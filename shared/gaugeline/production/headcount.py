@@ -3,11 +3,11 @@
 A unit's count lies in one of several shards, and changes only when it starts, ends, fails or is held.
 """
 
-import zlib
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from gaugeline.kernel.calls import Call
+from gaugeline.kernel.keys import shard_of
 from gaugeline.kernel.records import Record
 from gaugeline.ports.store import Check, Key, Write
 from gaugeline.production import keys
@@ -16,7 +16,7 @@ from gaugeline.production.unit import Unit, UnitStatus
 
 SHARDS = 8
 
-_COUNTED_AS = {
+COUNTED_AS = {
     UnitStatus.DONE: "done",
     UnitStatus.OUT_FAILED: "failed",
     UnitStatus.ON_HOLD: "held",
@@ -47,9 +47,9 @@ class Census(NamedTuple):
     unchanged: list[Check]
 
 
-def progress_of(statuses: Iterable[UnitStatus], started: int = 0) -> Progress:
-    counted = [_COUNTED_AS.get(status) for status in statuses]
-    return Progress(total=started, **{name: counted.count(name) for name in _COUNTED_AS.values()})
+def _progress_of(statuses: Iterable[UnitStatus], started: int = 0) -> Progress:
+    counted = [COUNTED_AS.get(status) for status in statuses]
+    return Progress(total=started, **{name: counted.count(name) for name in COUNTED_AS.values()})
 
 
 def recount(call: Call, moves: Sequence[tuple[Unit, Unit]], run_no: str, batches: int = 0) -> list[Write]:
@@ -57,13 +57,13 @@ def recount(call: Call, moves: Sequence[tuple[Unit, Unit]], run_no: str, batches
     counted = [
         (before, after)
         for before, after in moves
-        if before.is_new or _COUNTED_AS.get(before.status) != _COUNTED_AS.get(after.status)
+        if before.is_new or COUNTED_AS.get(before.status) != COUNTED_AS.get(after.status)
     ]
     if not counted and not batches:
         return []
-    gained = progress_of((after.status for _, after in counted), sum(before.is_new for before, _ in counted))
-    change = gained.plus(progress_of(before.status for before, _ in counted), -1)
-    shard = zlib.crc32(counted[0][0].sn.encode()) % SHARDS if counted else 0
+    gained = _progress_of((after.status for _, after in counted), sum(before.is_new for before, _ in counted))
+    change = gained.plus(_progress_of(before.status for before, _ in counted), -1)
+    shard = shard_of(counted[0][0].sn, SHARDS) if counted else 0
     count = Headcount.load(call.store, keys.headcount(call.tenant, run_no, shard))
     count = count or Headcount(revision=0, run_no=run_no, shard=shard)
     count = count.revised(progress=count.progress.plus(change), open_batches=count.open_batches + batches)

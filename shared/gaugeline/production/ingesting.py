@@ -16,10 +16,11 @@ from gaugeline.kernel.records import Value
 from gaugeline.kernel.refusals import Invalid
 from gaugeline.production import keys
 from gaugeline.production.applying import next_chunk
-from gaugeline.production.event import EventStatus, IngestEvent, event_id, find_event, keep_raw, read_raw
+from gaugeline.production.event import EventStatus, IngestEvent, event_id, find_event
 from gaugeline.production.lines import StationType
 from gaugeline.production.lots import read_lots
 from gaugeline.production.moving import not_authorized
+from gaugeline.production.raw_events import keep_raw, read_raw
 from gaugeline.production.refusals import Guard, Stopped
 from gaugeline.production.resolving import admitted, check_readable, readings_of, run_of_payload
 from gaugeline.production.routing import find_version
@@ -54,7 +55,7 @@ def ingest(call: Call, works: Works, report: Report) -> tuple[IngestEvent, bool]
         if call.store.get(key):
             return Decision(_Taken(duplicate=True))
         try:
-            event, writes = _first_chunk(call, id, report)
+            event, writes = _first_chunk(call, works, id, report)
         except Stopped:
             if call.store.get(key):  # A copy has just moved the units.
                 return Decision(_Taken(duplicate=True))
@@ -86,11 +87,14 @@ def _require_applied(call: Call, event: IngestEvent) -> IngestEvent:
     return event
 
 
-def _first_chunk(call: Call, id: str, report: Report) -> Decision[IngestEvent]:
+def _first_chunk(call: Call, works: Works, id: str, report: Report) -> Decision[IngestEvent]:
     now, payload = call.clock.now(), report.payload
     if report.occurred_at > now + FURTHEST_AHEAD:
         raise Invalid("The time is more than a day ahead. Check the sender's clock.", "occurredAt")
-    run = find_run(call, report.run_no) if report.run_no else run_of_payload(call, report.event_type, payload)
+    if report.run_no:
+        run = find_run(call, report.run_no)
+    else:
+        run = run_of_payload(call, works, report.event_type, payload)
     if run.has_ended:
         raise not_authorized(run)
     version, lots = find_version(call, run.routing_code, run.version_no), read_lots(call, run)

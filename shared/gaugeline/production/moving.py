@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from gaugeline.kernel.calls import Call
 from gaugeline.ports.store import Write
+from gaugeline.production.history import Track
 from gaugeline.production.lines import Placement, Station
 from gaugeline.production.refusals import Guard, Stopped
 from gaugeline.production.route import RouteVersion, Step
 from gaugeline.production.run import Act, Run, RunStatus
 from gaugeline.production.stays import stay_writes
-from gaugeline.production.unit import Track, Unit, UnitStatus, Visit
+from gaugeline.production.unit import Unit, UnitStatus, Visit
 from gaugeline.production.values import Outcome, Result
 
 

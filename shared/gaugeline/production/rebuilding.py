@@ -1,35 +1,27 @@
-"""Deriving again all that follows from a tenant's production records, as a restore must."""
+"""Deriving again all that follows from the production records, as a restore must."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 
-from gaugeline.kernel.calls import Services
-from gaugeline.kernel.commits import write_all
-from gaugeline.kernel.keys import tenant_of
 from gaugeline.kernel.records import Record
 from gaugeline.ports.store import Item
 from gaugeline.production.event import IngestEvent
-from gaugeline.production.headcount import Headcount, progress_of
+from gaugeline.production.headcount import COUNTED_AS, Headcount
+from gaugeline.production.history import Track
 from gaugeline.production.lines import Line
-from gaugeline.production.order import Allowance, Order
+from gaugeline.production.order import Allowance, Order, OrderStatus
 from gaugeline.production.run import Progress
 from gaugeline.production.stays import stays_of
-from gaugeline.production.unit import Track, Unit
+from gaugeline.production.unit import Unit
 
 
-def rebuild_production(services: Services, tenant: str) -> None:
-    """By a scan, since the indexes of a table that has just been filled may be far behind."""
-    store, rebuilder = services.store, _Rebuilder()
-    items = (item for item in store.scan() if tenant_of(item.key) == tenant)
-    for records in ((record for item in items for record in rebuilder.beside(item)), rebuilder.counts()):
-        write_all(services, (record.put(tenant, unconditional=True) for record in records))
+class ProductionRebuilder:
+    """Is shown one tenant's items, in any order. It keeps only a few numbers for each order and run."""
 
-
-class _Rebuilder:
     def __init__(self) -> None:
-        self._orders: list[Allowance] = []
+        self._plans: dict[str, tuple[int, bool]] = {}
         self._started, self._open_batches = Counter[str](), Counter[str]()
-        self._progress = defaultdict[str, Progress](Progress)
+        self._progress = {name: Counter[str]() for name in Progress.model_fields}
 
     def beside(self, item: Item) -> Iterator[Record]:
         match item.kind:
@@ -41,12 +33,13 @@ class _Rebuilder:
                 yield from stays_of(track)
             case Order.kind:
                 order = Order.of(item)
-                self._orders.append(Allowance(revision=0, wo_no=order.wo_no, planned=0).following(order))
+                self._plans[order.wo_no] = (order.planned_qty, order.status is OrderStatus.COMPLETED)
             case Unit.kind:
                 unit = Unit.of(item)
                 self._started[unit.wo_no] += 1
-                self._count(unit.started_in, Progress(total=1))
-                self._count(unit.run_no, progress_of([unit.status]))
+                self._progress["total"][unit.started_in] += 1
+                if counted_as := COUNTED_AS.get(unit.status):
+                    self._progress[counted_as][unit.run_no] += 1
             case IngestEvent.kind:
                 event = IngestEvent.of(item)
                 self._started[event.wo_no] += event.reserved
@@ -54,15 +47,10 @@ class _Rebuilder:
 
     def counts(self) -> Iterator[Record]:
         """Once every item has been seen. A run that has ended keeps its own count, and reads no shard."""
-        for allowance in self._orders:
-            yield allowance.but(started=self._started[allowance.wo_no])
-        for run_no in {*self._progress, *self._open_batches}:
+        for wo_no, (planned, closed) in self._plans.items():
+            yield Allowance(wo_no=wo_no, planned=planned, started=self._started[wo_no], closed=closed)
+        for run_no in set(self._open_batches).union(*self._progress.values()):
+            progress = Progress(**{name: counts[run_no] for name, counts in self._progress.items()})
             yield Headcount(
-                run_no=run_no,
-                shard=0,
-                progress=self._progress[run_no],
-                open_batches=self._open_batches[run_no],
+                run_no=run_no, shard=0, progress=progress, open_batches=self._open_batches[run_no]
             )
-
-    def _count(self, run_no: str, change: Progress) -> None:
-        self._progress[run_no] = self._progress[run_no].plus(change)

@@ -1,20 +1,20 @@
 """From an event to its run, its step and its station."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache, partial
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from gaugeline.kernel.calls import Call
-from gaugeline.production import keys
 from gaugeline.production.event import IngestEvent, Passage
 from gaugeline.production.lines import Station, StationType, find_line, find_station
 from gaugeline.production.mapping import code_of, invalid, outcome_in, serials_at, value_at
 from gaugeline.production.moving import check_line, check_station, not_authorized, unit_of_run, wrong_step
 from gaugeline.production.refusals import Guard, Stopped, some
-from gaugeline.production.route import IngestMapping, RouteVersion, Step
+from gaugeline.production.route import IngestMapping, RouteVersion, SerialPath, Step
 from gaugeline.production.routing import find_version, read_serial_paths
-from gaugeline.production.run import Run, RunStatus, find_run
-from gaugeline.production.unit import Unit, as_it_stands
+from gaugeline.production.run import Run, RunStatus
+from gaugeline.production.unit import Unit, as_they_stand, read_units
+from gaugeline.production.works import Works
 
 
 class Reading(NamedTuple):
@@ -24,9 +24,20 @@ class Reading(NamedTuple):
     serials: tuple[str, ...]
 
 
-def run_of_payload(call: Call, event_type: StationType, payload: Any) -> Run:
-    """For an event that names no run."""
-    paths = [path for path in read_serial_paths(call).paths if path.event_type is event_type]
+def run_of_payload(call: Call, works: Works, event_type: StationType, payload: Any) -> Run:
+    """For an event that names no run.
+
+    The tenant's paths are one item, which not every event should read. They are only ever added to, and
+    the first that fits wins, so those that are remembered find the run that all of them would.
+    """
+    with suppress(Stopped):
+        return _run_by_paths(call, works.serial_paths.get(call.tenant, ()), event_type, payload)
+    paths = works.serial_paths[call.tenant] = read_serial_paths(call).paths
+    return _run_by_paths(call, paths, event_type, payload)
+
+
+def _run_by_paths(call: Call, known: Sequence[SerialPath], event_type: StationType, payload: Any) -> Run:
+    paths = [path for path in known if path.event_type is event_type]
     if not paths:
         raise Stopped(
             Guard.INGEST_MAPPING_MISSING, f"No route maps {event_type} events. Add an ingestMapping."
@@ -47,9 +58,7 @@ def run_of_payload(call: Call, event_type: StationType, payload: Any) -> Run:
 
 
 def _run_of_units(call: Call, serials: Sequence[str]) -> Run:
-    stored = Unit.load_many(call.store, (keys.unit(call.tenant, sn) for sn in serials))
-    run_named = cache(partial(find_run, call))
-    runs = {unit.sn: as_it_stands(unit, run_named)[1] for unit in stored if call.caller.sees(unit.path)}
+    runs = {unit.sn: run for unit, run in as_they_stand(call, read_units(call, serials).values())}
     if len(run_nos := {run.run_no for run in runs.values()}) > 1:
         raise Stopped(
             Guard.RUN_MISMATCH, f"The units are in runs {some(sorted(run_nos))}. Send an event for each."
@@ -80,12 +89,6 @@ def readings_of(run: Run, version: RouteVersion, event_type: StationType, payloa
 
 def _serials(step: Step, payload: Any) -> Iterator[tuple[str, ...]]:
     return filter(None, (serials_at(payload, path) for path in step.serial_paths))
-
-
-def read_units(call: Call, serials: Sequence[str]) -> dict[str, Unit]:
-    return {
-        unit.sn: unit for unit in Unit.load_many(call.store, (keys.unit(call.tenant, sn) for sn in serials))
-    }
 
 
 def admitted(call: Call, event: IngestEvent, run: Run, version: RouteVersion, payload: Any) -> IngestEvent:

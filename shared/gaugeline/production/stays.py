@@ -10,8 +10,8 @@ from gaugeline.kernel.calls import Call
 from gaugeline.kernel.pages import Period
 from gaugeline.ports.store import Delete, Range, Write, walk
 from gaugeline.production import keys
+from gaugeline.production.history import Disposition, Touch, Track, UnitDecision
 from gaugeline.production.run import find_run
-from gaugeline.production.unit import Disposition, Touch, Track, UnitDecision
 
 _SHORT = timedelta(hours=1)
 """Most stays are no longer. They keep no entry, since the touch of their leaving is near enough to find."""

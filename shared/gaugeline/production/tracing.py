@@ -1,6 +1,6 @@
 """A unit's whole story, and the reverse: the units that a run, a station or a gauge has touched."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import chain
@@ -10,6 +10,7 @@ from gaugeline.kernel.pages import Page, Paging, Period
 from gaugeline.ports.store import walk
 from gaugeline.production import keys
 from gaugeline.production.event import IngestEvent
+from gaugeline.production.history import Disposition, Touch, Track
 from gaugeline.production.inspection import Inspection, InspectionItem, inspections_of, items_of
 from gaugeline.production.lines import Placement, find_station
 from gaugeline.production.route import Step
@@ -17,7 +18,7 @@ from gaugeline.production.routing import find_version
 from gaugeline.production.run import Run, find_run
 from gaugeline.production.running import OPEN, list_runs
 from gaugeline.production.stays import inside_throughout
-from gaugeline.production.unit import Disposition, Touch, Track, Unit, UnitStatus, as_it_stands, find_unit
+from gaugeline.production.unit import Unit, UnitStatus, as_they_stand, find_unit, read_units
 
 
 @dataclass(frozen=True)
@@ -61,11 +62,6 @@ def _events_of(call: Call, sn: str, runs: list[Run], tracks: list[Track]) -> lis
     return sorted(events.values(), key=lambda event: event.received_at)
 
 
-def _as_they_stand(call: Call, units: Iterable[Unit]) -> Iterator[tuple[Unit, Run]]:
-    run_named = cache(partial(find_run, call))
-    return (as_it_stands(unit, run_named) for unit in units if call.caller.sees(unit.path))
-
-
 def touched_units(
     call: Call, toucher: keys.Toucher, name: str, period: Period, paging: Paging
 ) -> Page[tuple[Touch, Unit]]:
@@ -85,8 +81,8 @@ def touched_units(
                 yield touch
 
     page = paging.of_history(last_touches(), None)
-    stored = Unit.load_many(call.store, (keys.unit(call.tenant, touch.sn) for touch in page.items))
-    units = {unit.sn: unit for unit, _ in _as_they_stand(call, stored)}
+    stored = read_units(call, (touch.sn for touch in page.items)).values()
+    units = {unit.sn: unit for unit, _ in as_they_stand(call, stored)}
     return page.holding([(touch, units[touch.sn]) for touch in page.items if touch.sn in units])
 
 
@@ -96,7 +92,7 @@ def units_of_run(call: Call, run_no: str, status: UnitStatus | None, step_no: in
     family = Unit.walk(call.store, keys.units_from(call.tenant, run.lineage[0]))
     return (
         unit
-        for unit, present in _as_they_stand(call, family)
+        for unit, present in as_they_stand(call, family)
         if unit.started_in in run.lineage
         and run_no in present.lineage
         and status in (None, unit.status)
@@ -115,7 +111,7 @@ class StationView:
 
 def view_station(call: Call, code: str) -> StationView:
     placement = find_station(call, code)
-    inside = _as_they_stand(call, Unit.walk(call.store, keys.units_in(call.tenant, code)))
+    inside = as_they_stand(call, Unit.walk(call.store, keys.units_in(call.tenant, code)))
     version_of = cache(partial(find_version, call))
     work = (
         (

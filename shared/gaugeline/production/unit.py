@@ -1,19 +1,17 @@
-"""A unit, and the entries of its history."""
+"""A unit: where it is on its route, and whether it may move."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from enum import StrEnum
+from functools import cache, partial
 
 from gaugeline.kernel.calls import Call
-from gaugeline.kernel.keys import instant, join
-from gaugeline.kernel.pages import Period
 from gaugeline.kernel.records import Value
-from gaugeline.ports.store import Key, Listing, Range
+from gaugeline.ports.store import Key, Listing
 from gaugeline.production import keys
-from gaugeline.production.lines import Sited, StationType
+from gaugeline.production.lines import Sited
 from gaugeline.production.refusals import Guard, Stopped
 from gaugeline.production.run import Run, RunStatus, find_run
-from gaugeline.production.values import DataValue, Result
 
 
 class UnitStatus(StrEnum):
@@ -107,105 +105,30 @@ class Unit(Sited):
         return self.but(status=status, visit=None, before_hold=None)
 
 
-def as_it_stands(unit: Unit, run_named: Callable[[str], Run]) -> tuple[Unit, Run]:
+def _as_it_stands(unit: Unit, run_named: Callable[[str], Run]) -> tuple[Unit, Run]:
     run = run_named(unit.run_no)
     while run.rework_run_no and unit.status is not UnitStatus.SCRAPPED:
         run = run_named(run.rework_run_no)
     return unit.as_seen_from(run), run
 
 
+def as_they_stand(call: Call, units: Iterable[Unit]) -> Iterator[tuple[Unit, Run]]:
+    """Those that the caller sees, each with its present run."""
+    run_named = cache(partial(find_run, call))
+    return (_as_it_stands(unit, run_named) for unit in units if call.caller.sees(unit.path))
+
+
+def read_units(call: Call, serials: Iterable[str]) -> dict[str, Unit]:
+    stored = Unit.load_many(call.store, (keys.unit(call.tenant, sn) for sn in serials))
+    return {unit.sn: unit for unit in stored}
+
+
 def find_unit(call: Call, sn: str) -> tuple[Unit, Run]:
     unit = Unit.load(call.store, keys.unit(call.tenant, sn))
     if unit is None or not call.caller.sees(unit.path):
         raise no_such_unit(sn)
-    return as_it_stands(unit, lambda run_no: find_run(call, run_no))
+    return _as_it_stands(unit, partial(find_run, call))
 
 
 def no_such_unit(sn: str) -> Stopped:
     return Stopped(Guard.UNIT_NOT_FOUND, f"There is no unit {sn}. A unit exists from its first track-in.")
-
-
-class Entry(Sited):
-    sn: str
-    number: int
-    run_no: str
-    step_no: int
-
-    def key(self, tenant: str) -> Key:
-        return keys.history_entry(tenant, self.sn, self.number)
-
-
-class Track(Entry):
-    """One visit to one step. `reported` is what the station said; `result` also weighs the values."""
-
-    kind = "mes_track"
-
-    operation_code: str
-    source: StationType
-    station_code: str
-    equipment_id: str | None = None
-    in_at: datetime
-    in_by: str
-    out_at: datetime | None = None
-    out_by: str | None = None
-    operator_id: str | None = None
-    reported: Result | None = None
-    result: Result | None = None
-    data: tuple[DataValue, ...] = ()
-    event_id: str | None = None
-
-    def touch(self, at: datetime) -> "Touch":
-        return Touch(
-            path=self.path,
-            sn=self.sn,
-            number=self.number,
-            run_no=self.run_no,
-            station_code=self.station_code,
-            equipment_id=self.equipment_id,
-            at=at,
-            in_at=self.in_at,
-        )
-
-
-class Touch(Sited):
-    """A unit entering or leaving a station, listed by time under its run, its station and its gauge."""
-
-    kind = "mes_touch"
-    derived = True
-
-    sn: str
-    number: int
-    run_no: str
-    station_code: str
-    equipment_id: str | None = None
-    at: datetime
-    in_at: datetime | None = None
-
-    def listed_in(self, tenant: str, toucher: keys.Toucher, name: str) -> Range:
-        return keys.touches(tenant, toucher, name, Period())
-
-    def key(self, tenant: str) -> Key:
-        span = self.listed_in(tenant, keys.Toucher.RUN, self.run_no)
-        return Key(span.partition, join(instant(self.at), self.sn, self.number))
-
-    def listings(self, tenant: str) -> tuple[Listing, ...]:
-        names = ((keys.Toucher.STATION, self.station_code), (keys.Toucher.GAUGE, self.equipment_id))
-        spans = (self.listed_in(tenant, toucher, name) for toucher, name in names if name)
-        return tuple(keys.listed(span, instant(self.at), self.sn, self.number) for span in spans)
-
-
-class UnitDecision(StrEnum):
-    REWORK = "REWORK"
-    SCRAP = "SCRAP"
-    HOLD = "HOLD"
-    RELEASE = "RELEASE"
-
-
-class Disposition(Entry):
-    kind = "mes_disposition"
-
-    decision: UnitDecision
-    to_step_no: int | None = None
-    reason: str
-    at: datetime
-    by: str

@@ -1,20 +1,26 @@
 """What production needs besides the store."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from gaugeline.kernel.calls import Call
 from gaugeline.kernel.signing import PrivateKey
 from gaugeline.ports.payloads import Payloads
+from gaugeline.production.route import SerialPath
 from gaugeline.quality.host_ncrs import HostNcrs
+from gaugeline.tenancy.tenants import USUAL_YEARS
 
 
 @dataclass(frozen=True)
 class Works:
-    """`key` signs the NCRs of failed inspections. `years` is how long a raw event is locked."""
+    """`key` signs the NCRs of failed inspections. `years` is the least that a raw event is locked for.
+
+    `serial_paths` are each tenant's, as this process last read them.
+    """
 
     key: PrivateKey
     payloads: Payloads
-    years: int = 7
+    years: int = USUAL_YEARS
+    serial_paths: dict[str, tuple[SerialPath, ...]] = field(default_factory=dict, init=False)
 
     def ncrs(self, call: Call) -> HostNcrs:
         return HostNcrs(call.services, self.key, call.tenant)

@@ -9,8 +9,8 @@ from gaugeline.ports.store import Store, Write
 from gaugeline.quality import keys
 from gaugeline.quality.calibrations import Calibration, Impact, Outcome
 from gaugeline.quality.host_ncrs import HostNcrs
+from gaugeline.quality.mentions import Mention, Topic
 from gaugeline.quality.ncr import Stage, writes_of
-from gaugeline.quality.record import Mention, Topic
 from gaugeline.quality.signed import timestamp
 
 # An NCR holds its lots twice, signed and plain. That is room for some 3,000; more go into a further NCR.

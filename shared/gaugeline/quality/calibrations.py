@@ -10,7 +10,8 @@ from gaugeline.kernel.records import Record, Value
 from gaugeline.ports.store import Key, Listing, Store
 from gaugeline.quality import keys
 from gaugeline.quality.filing import Filed, file_new, place_of, require
-from gaugeline.quality.record import Mention, QualityRecord, Topic
+from gaugeline.quality.mentions import Mention, Topic
+from gaugeline.quality.record import QualityRecord
 from gaugeline.quality.refusals import IdTaken, Unacceptable
 from gaugeline.quality.signed import Signed
 from gaugeline.spc.recording import FURTHEST_AHEAD

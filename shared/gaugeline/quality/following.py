@@ -16,8 +16,8 @@ from gaugeline.quality.calibrations import Calibration
 from gaugeline.quality.capa import Capa
 from gaugeline.quality.holds import read_holds
 from gaugeline.quality.host_ncrs import HostNcrs
+from gaugeline.quality.mentions import Mention
 from gaugeline.quality.ncr import LOTS_IN_A_COMMIT, Ncr, NcrStatus, Stage, writes_of
-from gaugeline.quality.record import Mention
 from gaugeline.quality.results import Result
 from gaugeline.quality.signed import signed_by_host, timestamp
 

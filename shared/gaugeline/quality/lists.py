@@ -11,10 +11,11 @@ from gaugeline.quality.calibrations import Calibration, Equipment
 from gaugeline.quality.capa import Capa, CapaStatus
 from gaugeline.quality.defects import Defect
 from gaugeline.quality.findings import Finding, FindingStatus
+from gaugeline.quality.mentions import Mention, Topic
 from gaugeline.quality.ncr import Ncr, NcrStatus
 from gaugeline.quality.paging import Asked, Page, Source, looked_up, page_of, ranges
 from gaugeline.quality.plans import Plan, PlanStatus
-from gaugeline.quality.record import Mention, QualityRecord, Severity, Topic
+from gaugeline.quality.record import QualityRecord, Severity
 from gaugeline.quality.results import Result
 
 Q = TypeVar("Q", bound=QualityRecord)

@@ -8,7 +8,8 @@ from gaugeline.kernel.records import Value
 from gaugeline.ports.store import Listing, Store, Write
 from gaugeline.quality import keys
 from gaugeline.quality.holds import Cause, Hold, read_holds
-from gaugeline.quality.record import Mention, QualityRecord, Severity, Topic
+from gaugeline.quality.mentions import Mention, Topic
+from gaugeline.quality.record import QualityRecord, Severity
 from gaugeline.quality.steps import status_after
 
 IDLE_LIMIT = timedelta(days=14)

@@ -16,17 +16,15 @@ from gaugeline.quality.results import Result
 _SHAPES: dict[str, type[QualityRecord]] = {each.kind: each for each in (Result, Calibration, Ncr, Capa)}
 
 
-def rebuild_quality(services: Services, tenant: str) -> None:
-    """A restored record wakes no stream function, so one that still waits for it gets a new revision.
-
-    By a scan, since the indexes of a table that has just been filled may be far behind.
-    """
-    for item in services.store.scan():
-        if item.kind in _SHAPES and tenant_of(item.key) == tenant:
-            if item.kind == Ncr.kind:
-                reach_further_lots(services, tenant, Ncr.of(item))
-            if _waits(services.store, tenant, _SHAPES[item.kind].of(item)):
-                commit_when_free(services, partial(_wake, services.store, tenant, item))
+def take_up(services: Services, item: Item) -> None:
+    """A restored record wakes no stream function, so one that still waits for it gets a new revision."""
+    if item.kind not in _SHAPES:
+        return
+    tenant, record = tenant_of(item.key), _SHAPES[item.kind].of(item)
+    if isinstance(record, Ncr):
+        reach_further_lots(services, tenant, record)
+    if _waits(services.store, tenant, record):
+        commit_when_free(services, partial(_wake, services.store, tenant, item))
 
 
 def _wake(store: Store, tenant: str, item: Item) -> Decision[None]:

@@ -132,29 +132,3 @@ class QualityRecord(Record):
         shards = (walk(store, span, 100) for span in keys.agenda(cls.kind, until))
         for item in heapq.merge(*shards, key=lambda item: item.listings[0].sort):
             yield tenant_of(item.key), cls.of(item)
-
-
-class Topic(StrEnum):
-    NCRS_OF_LOT = "ncrs"
-    CALIBRATIONS_OF_EQUIPMENT = "calibrations"
-    USES_OF_EQUIPMENT = "uses"
-
-
-class Mention(Record):
-    """Puts a record on a list that is read consistently, and of which it may be on any number."""
-
-    kind = "mention"
-
-    topic: Topic
-    subject: str
-    at: datetime
-    id: str
-    note: str = ""
-    path: tuple[int, ...] = ()
-
-    @property
-    def position(self) -> str:
-        return keys.position(self.at, self.id)
-
-    def key(self, tenant: str) -> Key:
-        return Key(keys.mentions(tenant, self.topic, self.subject).partition, self.position)

@@ -12,8 +12,9 @@ from gaugeline.ports.store import Listing
 from gaugeline.quality import keys, refusals
 from gaugeline.quality.filing import Filed, file_new, place_of, require
 from gaugeline.quality.holds import Cause, read_holds
+from gaugeline.quality.mentions import Mention, Topic
 from gaugeline.quality.plans import Checkpoint, Plan, PlanStatus
-from gaugeline.quality.record import Mention, QualityRecord, Topic
+from gaugeline.quality.record import QualityRecord
 from gaugeline.quality.signed import Signed
 from gaugeline.tenancy.signers import KeyScope
 

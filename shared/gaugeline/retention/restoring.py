@@ -1,17 +1,18 @@
 """Rebuilding an empty store from the archive."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from gaugeline.kernel.calls import Services
 from gaugeline.kernel.commits import write_all
-from gaugeline.kernel.keys import directory
+from gaugeline.kernel.keys import directory, tenant_of
 from gaugeline.kernel.refusals import Invalid
 from gaugeline.kernel.signing import PublicKey
 from gaugeline.ports.archive import AlreadyArchived, Archive, Archived
 from gaugeline.ports.store import Delete, Item, Key, Origin, Put, Store
-from gaugeline.production.rebuilding import rebuild_production
-from gaugeline.quality.rebuilding import rebuild_quality
+from gaugeline.production.rebuilding import ProductionRebuilder
+from gaugeline.quality.rebuilding import take_up
 from gaugeline.recheck.rebuilding import rebuild_recheck
 from gaugeline.retention.lines import item_of
 from gaugeline.retention.sealing import lengthen_retention, store_holds
@@ -20,14 +21,6 @@ from gaugeline.retention.segments import BadSegment, unseal
 from gaugeline.retention.verifying import Audit, ChainReader, SoundSegment
 from gaugeline.spc.rebuilding import rebuild_charts
 from gaugeline.tenancy.rebuilding import rebuild_directory
-
-_REBUILDERS: Sequence[Callable[[Services, str], None]] = (
-    rebuild_directory,
-    rebuild_charts,
-    rebuild_production,
-    rebuild_recheck,
-    rebuild_quality,
-)
 
 _UNDER_WAY = Item(Key(directory("restore"), "under way"), "restore", 1, "{}", Origin.DERIVED)
 
@@ -68,12 +61,24 @@ def restore(services: Services, source: Archive, keys: Sequence[PublicKey], copy
         note = seal_of(header, sound.content, _copy(sound, copy_to) if copy_to else sound.entry)
         write_all(services, [note.put(header.tenant, unconditional=True)])
     for tenant in sorted(audit.chains.tenants):
-        for rebuild in _REBUILDERS:
+        for rebuild in (rebuild_directory, rebuild_charts, rebuild_recheck):
             rebuild(services, tenant)
         # A segment's header has the date that it was first given, which may have been put off since.
         lengthen_retention(services, copy_to or source, tenant)
+    write_all(services, _derived_by_scanning(services))
     write_all(services, [Delete(_UNDER_WAY.key)])
     return audit
+
+
+def _derived_by_scanning(services: Services) -> Iterator[Put]:
+    """One scan for all tenants. The indexes of a table that has just been filled may be far behind."""
+    rebuilders = defaultdict[str, ProductionRebuilder](ProductionRebuilder)
+    for item in services.store.scan():
+        tenant = tenant_of(item.key)
+        take_up(services, item)
+        yield from (record.put(tenant, unconditional=True) for record in rebuilders[tenant].beside(item))
+    for tenant, rebuilder in rebuilders.items():
+        yield from (record.put(tenant, unconditional=True) for record in rebuilder.counts())
 
 
 def _put_newest(services: Services, items: Iterable[Item]) -> None:

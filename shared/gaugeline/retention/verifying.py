@@ -7,7 +7,10 @@ from dataclasses import dataclass
 from gaugeline.kernel.keys import tenant_of
 from gaugeline.kernel.signing import PublicKey
 from gaugeline.ports.archive import Archive, Archived
-from gaugeline.ports.store import Item, Origin, Store
+from gaugeline.ports.payloads import Payloads
+from gaugeline.ports.store import FORMAT, Item, Origin, Store
+from gaugeline.production.event import IngestEvent
+from gaugeline.production.raw_events import LARGEST_IN_AN_ITEM, LOST, RawObject
 from gaugeline.retention.lines import item_of
 from gaugeline.retention.seals import Seal
 from gaugeline.retention.segments import (
@@ -42,6 +45,11 @@ class ChainReader:
         self.digests: dict[str, str | None] = {}
         self.tenants: set[str] = set()
         self.faults: list[str] = []
+        self.damaged: set[str] = set()
+
+    def note_fault(self, name: str, words: str) -> None:
+        self.faults.append(f"{name} {words}")
+        self.damaged.add(name)
 
     def new_segments(self) -> Iterator[SoundSegment]:
         for entry in self._archive.entries():
@@ -50,24 +58,19 @@ class ChainReader:
                 try:
                     yield self._read(entry)
                 except BadSegment as fault:
-                    self.faults.append(f"{entry.name} {fault}")
+                    self.note_fault(entry.name, str(fault))
 
     def _read(self, entry: Archived) -> SoundSegment:
         if (place := parse_name(entry.name)) is None:
             raise BadSegment("is not a segment")
         folder, number = place
         if (first_missing := self._last_numbers.get(folder, 0) + 1) < number:
-            more = (
-                f", and so are the {number - first_missing - 1} after it"
-                if first_missing < number - 1
-                else ""
-            )
-            self.faults.append(f"{name_of(folder, first_missing)} is missing{more}")
+            others = number - first_missing - 1
+            more = f", and so are the {others} after it" if others else ""
+            self.note_fault(name_of(folder, first_missing), f"is missing{more}")
         self._last_numbers[folder] = number
         if entry.hidden:
-            self.faults.append(
-                f"{entry.name} was deleted or written over; its locked version is checked here"
-            )
+            self.note_fault(entry.name, "was deleted or written over; its locked version is checked here")
         content = self._archive.read(entry)
         segment = unseal(content, self._keys)
         if (folder_of(segment.header.tenant), segment.header.number) != place:
@@ -87,6 +90,7 @@ class Audit:
         self.chains = ChainReader(archive, keys)
         self.faults = self.chains.faults
         self.unsealed: list[Item] = []
+        self.raw_events: set[RawObject] = set()
         self._contents: dict[int, int] = {}
 
     @property
@@ -95,9 +99,21 @@ class Audit:
 
     def check_chains(self) -> None:
         for sound in self.chains.new_segments():
-            for item in map(item_of, sound.segment.lines):
+            items = [item_of(line) for line in sound.segment.lines]
+            # A sealer passes on what a later release wrote, under its own format.
+            if (newest := max((item.format for item in items), default=FORMAT)) > FORMAT:
+                words = f"holds a record of format {newest}, and this release knows {FORMAT}"
+                self.chains.note_fault(sound.entry.name, words)
+            for item in items:
                 if self._contents.setdefault(_identity(item), _content(item)) != _content(item):
-                    self.faults.append(f"{sound.entry.name} gives a second account of {_describe(item)}")
+                    self.chains.note_fault(sound.entry.name, f"gives a second account of {_describe(item)}")
+                if item.kind == IngestEvent.kind and item.revision == 1 and item.format <= FORMAT:
+                    self._note_raw_event(tenant_of(item.key), IngestEvent.of(item))
+
+    def check_raw_events(self, payloads: Payloads) -> None:
+        """Those that lie beside the archive, against the digests that it holds."""
+        lost = (each for each in sorted(self.raw_events) if each.read(payloads) is None)
+        self.faults += [f"the raw event {each.name} {LOST}" for each in lost]
 
     def check_store(self, store: Store) -> None:
         """Leaves in `unsealed` the store's revisions that the archive lacks so far."""
@@ -133,6 +149,10 @@ class Audit:
             f"{_describe(item)} is missing" for item in self.unsealed if _identity(item) not in coming
         ]
         self.unsealed = [item for item in self.unsealed if _identity(item) in coming]
+
+    def _note_raw_event(self, tenant: str, event: IngestEvent) -> None:
+        if event.size > LARGEST_IN_AN_ITEM:
+            self.raw_events.add(RawObject.of(tenant, event))
 
     def _name_what_the_store_lacks(self, unmatched: set[int]) -> None:
         for sound in ChainReader(self._archive, self._keys).new_segments() if unmatched else ():

@@ -11,8 +11,9 @@ from gaugeline.api.mes.wire import events as wire
 from gaugeline.api.mes.wire.envelope import Code, Listed, RunNo, listed
 from gaugeline.kernel.access import Scope
 from gaugeline.production import ingesting
-from gaugeline.production.event import find_event, read_raw
+from gaugeline.production.event import find_event
 from gaugeline.production.lines import StationType
+from gaugeline.production.raw_events import read_raw
 
 router = resource("Ingest")
 

@@ -9,10 +9,11 @@ from gaugeline.api.mes.wire.events import EventSummary, event_summary
 from gaugeline.api.mes.wire.inspections import InspectionData
 from gaugeline.api.mes.wire.runs import RouteName, VersionName, route_name
 from gaugeline.api.mes.wire.units import UnitData, place_of
+from gaugeline.production.history import Touch, UnitDecision
 from gaugeline.production.lines import StationType
 from gaugeline.production.run import RunStatus
 from gaugeline.production.tracing import Trace
-from gaugeline.production.unit import Touch, Unit, UnitDecision
+from gaugeline.production.unit import Unit
 from gaugeline.production.values import Result
 
 

@@ -8,11 +8,12 @@ from pydantic import Field
 from gaugeline.api.fields import Flag, Number
 from gaugeline.api.mes.wire.envelope import Body, Code, Count, Reason, RunNo, Wire
 from gaugeline.api.mes.wire.setup import StepBody
+from gaugeline.production.history import UnitDecision
 from gaugeline.production.lines import StationType
 from gaugeline.production.route import LONGEST_VALUE, MAX_VALUES
 from gaugeline.production.run import RunStatus
 from gaugeline.production.tracing import StationView
-from gaugeline.production.unit import Unit, UnitDecision, UnitStatus
+from gaugeline.production.unit import Unit, UnitStatus
 from gaugeline.production.values import Result
 
 

@@ -1,0 +1,85 @@
+"""The very bytes that an event came as: a record if they fit an item, and else an object beside the store."""
+
+import gzip
+import hashlib
+import io
+import logging
+import zlib
+from contextlib import suppress
+from datetime import timedelta
+from typing import NamedTuple, Self
+
+from gaugeline.kernel.calls import Call, short_digest
+from gaugeline.kernel.records import Record
+from gaugeline.ports.payloads import Payloads
+from gaugeline.ports.store import Key, Write
+from gaugeline.production import keys
+from gaugeline.production.event import IngestEvent
+from gaugeline.production.refusals import Guard, Stopped
+from gaugeline.production.works import Works
+from gaugeline.tenancy.tenants import read_tenant
+
+log = logging.getLogger(__name__)
+
+LARGEST_IN_AN_ITEM = 128 * 1024
+"""As text within JSON it may double."""
+
+LOST = "is missing, or is not what was received"
+
+
+class RawEvent(Record):
+    """Apart from its event, which a batch revises many times."""
+
+    kind = "mes_raw_event"
+
+    id: str
+    text: str
+
+    def key(self, tenant: str) -> Key:
+        return keys.raw_event(tenant, self.id)
+
+
+class RawObject(NamedTuple):
+    """Where a large event's bytes lie, and how they are known."""
+
+    name: str
+    sha256: str
+    size: int
+
+    @classmethod
+    def of(cls, tenant: str, event: IngestEvent) -> Self:
+        return cls(f"{short_digest(tenant)}/{event.sha256}.json.gz", event.sha256, event.size)
+
+    def read(self, payloads: Payloads) -> bytes | None:
+        """None if it is lost or changed. No more is unpacked than could be right."""
+        packed = io.BytesIO(payloads.get(self.name) or b"")
+        with suppress(OSError, EOFError, zlib.error):
+            raw = gzip.GzipFile(fileobj=packed).read(self.size + 1)
+            if hashlib.sha256(raw).hexdigest() == self.sha256:
+                return raw
+        return None
+
+
+def keep_raw(call: Call, works: Works, event: IngestEvent, raw: bytes) -> list[Write]:
+    """An object is put before the commit that names it, so no record ever names one that is not there."""
+    if event.size <= LARGEST_IN_AN_ITEM:
+        return [RawEvent(id=event.id, text=raw.decode()).put(call.tenant)]
+    years = max(works.years, read_tenant(call.store, call.tenant).retention_years)
+    keep_until = event.received_at + timedelta(days=366 * years)
+    works.payloads.put(RawObject.of(call.tenant, event).name, gzip.compress(raw, 1, mtime=0), keep_until)
+    return []
+
+
+def read_raw(call: Call, works: Works, event: IngestEvent) -> bytes:
+    kept = RawObject.of(call.tenant, event)
+    stored = RawEvent.load(call.store, keys.raw_event(call.tenant, event.id))
+    raw = stored.text.encode() if stored else kept.read(works.payloads)
+    if raw is None or hashlib.sha256(raw).hexdigest() != event.sha256:
+        # Not an outage: trying again cannot help.
+        log.error("A raw event is lost: %s %s", kept.name, LOST)
+        raise Stopped(
+            Guard.INGEST_PAYLOAD_NOT_FOUND,
+            f"Event {event.id} is on record, but its raw payload {kept.name} {LOST}. "
+            "Copy it into this host's payloads folder or bucket from the original or a backup.",
+        )
+    return raw

@@ -1,0 +1,34 @@
+"""The lists of a lot's NCRs, and of an equipment's calibrations and uses."""
+
+from datetime import datetime
+from enum import StrEnum
+
+from gaugeline.kernel.records import Record
+from gaugeline.ports.store import Key
+from gaugeline.quality import keys
+
+
+class Topic(StrEnum):
+    NCRS_OF_LOT = "ncrs"
+    CALIBRATIONS_OF_EQUIPMENT = "calibrations"
+    USES_OF_EQUIPMENT = "uses"
+
+
+class Mention(Record):
+    """Puts a record on a list that is read consistently, and of which it may be on any number."""
+
+    kind = "mention"
+
+    topic: Topic
+    subject: str
+    at: datetime
+    id: str
+    note: str = ""
+    path: tuple[int, ...] = ()
+
+    @property
+    def position(self) -> str:
+        return keys.position(self.at, self.id)
+
+    def key(self, tenant: str) -> Key:
+        return Key(keys.mentions(tenant, self.topic, self.subject).partition, self.position)
