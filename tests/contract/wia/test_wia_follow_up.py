@@ -9,19 +9,7 @@ from gaugeline.quality.capa import attach_recheck, capas_awaiting_recheck
 from gaugeline.quality.escalation import escalate_idle_ncrs
 from gaugeline.quality.host_ncrs import HostNcrs
 from gaugeline.quality.ncr import Disposition, Stage
-from tests.support.quality import (
-    QualityHost,
-    calibration,
-    capa,
-    defect,
-    finding,
-    ncr,
-    plan,
-    problem_of,
-    result,
-    sample,
-)
-from tests.support.retention import restored_host
+from tests.support.quality import calibration, capa, defect, finding, ncr, plan, problem_of, result, sample
 
 NOW = "2026-03-02T08:00:00Z"
 
@@ -54,13 +42,13 @@ def test_the_first_failure_opens_one_major_ncr_and_later_ones_add_evidence_howev
     assert wia.witness.counts["wia_qc_ncr_opened_total", "major"] == 1
 
 
-def test_two_deliveries_that_race_open_one_ncr(wia, qc, host):
+def test_two_deliveries_that_race_open_one_ncr(wia, qc, host, wia_on, until_the_end):
     qc.submit(plan())
     qc.submit(result("fail"))
     host.run_stream()
-    with closing(host.another_instance()) as other, closing(QualityHost(other, wia.key)) as rival:
-        host.store.before_commit(rival.follow)
-        wia.follow()
+    rival = wia_on(until_the_end.enter_context(closing(host.another_instance())), key=wia.key)
+    host.store.before_commit(rival.follow)
+    wia.follow()
     assert [len(each["evidence_inspection_ids"]) for each in ncrs_of(qc)] == [1]
 
 
@@ -253,7 +241,7 @@ def test_an_ncr_holds_every_lot_that_it_names(wia, qc):
 
 
 @pytest.mark.only_on("sqlite")
-def test_what_was_still_to_follow_when_the_archive_ended_follows_its_restore(wia, qc, host, tmp_path):
+def test_what_was_still_to_follow_when_the_archive_ended_follows_its_restore(wia, qc, restore):
     qc.submit(plan())
     done = [qc.make(result("fail", lot=lot)) for lot in ("done", "corrected")]
     wia.follow()
@@ -264,17 +252,17 @@ def test_what_was_still_to_follow_when_the_archive_ended_follows_its_restore(wia
     closed = qc.make(ncr(disposition="scrap", closed_at=NOW))
     wide = qc.make(ncr(lot_ids=[f"W{number}" for number in range(41)]))
     vain = qc.make(capa(effectiveness_check_at=NOW, effectiveness_result="ineffective"))
-    with restored_host(host, tmp_path) as new, closing(QualityHost(new)) as restored:
-        restored.follow()
-        there = restored.using(qc.signer)
-        evidence = {"done": done[:1], "corrected": [done[1], correction], "L1": [failure], "measured": []}
-        for lot, ids in evidence.items():
-            [opened] = ncrs_of(there, lot)
-            assert (opened["evidence_inspection_ids"], restored.holding(lot)) == (ids, [opened["ncr_id"]])
-        assert restored.holding("W40") == [wide]
-        assert len(there.ids("capa", ncr_id=closed)) == 1
-        assert there.read(f"/qc/capa/{vain}")["host"]["successor_id"]
-        assert [notice.type for notice in restored.witness.notices] == ["ncr_opened"] * 2
+    restored = restore()
+    restored.follow()
+    there = restored.using(qc.signer)
+    evidence = {"done": done[:1], "corrected": [done[1], correction], "L1": [failure], "measured": []}
+    for lot, ids in evidence.items():
+        [opened] = ncrs_of(there, lot)
+        assert (opened["evidence_inspection_ids"], restored.holding(lot)) == (ids, [opened["ncr_id"]])
+    assert restored.holding("W40") == [wide]
+    assert len(there.ids("capa", ncr_id=closed)) == 1
+    assert there.read(f"/qc/capa/{vain}")["host"]["successor_id"]
+    assert [notice.type for notice in restored.witness.notices] == ["ncr_opened"] * 2
 
 
 def test_an_ncr_is_escalated_once_after_14_idle_days(wia, qc, clock):
@@ -293,9 +281,7 @@ def test_an_ncr_is_escalated_once_after_14_idle_days(wia, qc, clock):
 
 
 @pytest.mark.only_on("sqlite")
-def test_a_store_restored_from_the_archive_answers_the_same_and_its_signatures_verify(
-    wia, qc, host, tmp_path
-):
+def test_a_store_restored_from_the_archive_answers_the_same_and_its_signatures_verify(wia, qc, restore):
     for envelope in (
         plan(),
         plan(part_id="B"),
@@ -318,13 +304,13 @@ def test_a_store_restored_from_the_archive_answers_the_same_and_its_signatures_v
         "spc?chart_id=bore",
     ]
     lists += ["calibration?equipment_id=cmm", "calibration/due?within=P2Y"]
-    with restored_host(host, tmp_path) as new, closing(QualityHost(new, wia.key)) as restored:
-        there = restored.using(qc.signer)
-        for path in lists:
-            assert there.read(f"/qc/{path}")["items"] == qc.read(f"/qc/{path}")["items"] != []
-        assert there.verify("/qc/spc/mine")
-        assert there.verify("/qc/plan/plan-1?revision=1")
-        assert restored.holding("L1") == wia.holding("L1") != []
+    restored = restore(key=wia.key)
+    there = restored.using(qc.signer)
+    for path in lists:
+        assert there.read(f"/qc/{path}")["items"] == qc.read(f"/qc/{path}")["items"] != []
+    assert there.verify("/qc/spc/mine")
+    assert there.verify("/qc/plan/plan-1?revision=1")
+    assert restored.holding("L1") == wia.holding("L1") != []
 
 
 def test_a_sites_capa_cannot_name_another_sites_characteristic(wia, qc, api):

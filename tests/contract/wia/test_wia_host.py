@@ -1,6 +1,5 @@
 import json
 import re
-from contextlib import closing
 
 import pytest
 
@@ -11,18 +10,7 @@ from gaugeline.client.conformance import Trial
 from gaugeline.ports.store import StoreUnavailable
 from gaugeline.quality import paging
 from gaugeline.tenancy.tenants import HostName, register_host_name, set_standards
-from tests.support.quality import (
-    QualityHost,
-    calibration,
-    capa,
-    defect,
-    finding,
-    ncr,
-    plan,
-    problem_of,
-    result,
-    sample,
-)
+from tests.support.quality import calibration, capa, defect, finding, ncr, plan, problem_of, result, sample
 from tests.support.synthesis import ROOT
 from tests.support.watched_store import raising
 
@@ -47,7 +35,7 @@ def test_conformance_fails_the_step_of_a_host_that_follows_nothing_up(qc, clock)
     assert faults == {3: "No NCR was opened within 5 s"}
 
 
-def test_discovery_speaks_for_the_site_of_the_host_name_that_was_asked(wia, host):
+def test_discovery_speaks_for_the_site_of_the_host_name_that_was_asked(wia, host, wia_on):
     name_host(wia, "a.test")
     set_standards(wia.services, "acme", ["ISO 13485"], "test")
     document = wia.using(url="https://a.test").read(DISCOVERY)
@@ -58,8 +46,8 @@ def test_discovery_speaks_for_the_site_of_the_host_name_that_was_asked(wia, host
         "authenticated": {"rps": 50, "burst": 200},
     }
     for site, site_id in (("a.test", "did:wia:site:a.test"), ("did:wia:site:x", "did:wia:site:x")):
-        with closing(QualityHost(host, site=site)) as other:
-            assert other.using().read(DISCOVERY)["site_id"] == site_id
+        other = wia_on(host, site=site)
+        assert other.using().read(DISCOVERY)["site_id"] == site_id
 
 
 def test_reads_take_a_token_with_qc_read_and_are_anonymous_only_where_a_site_allows(wia, qc, host, api):
@@ -154,9 +142,9 @@ def test_a_filter_that_passes_over_many_records_gives_short_pages_and_misses_non
     assert qc.ids("defect_record", category="dent") == [wanted]
 
 
-def test_the_anonymous_limit_holds_across_instances_and_health_is_outside_it(wia, host, clock):
-    with closing(QualityHost(host)) as second:
-        answers = [each.using().get(DISCOVERY) for each in (wia, second) * 3]
+def test_the_anonymous_limit_holds_across_instances_and_health_is_outside_it(wia, host, clock, wia_on):
+    second = wia_on(host)
+    answers = [each.using().get(DISCOVERY) for each in (wia, second) * 3]
     assert [each.status_code for each in answers] == [200] * 5 + [429]
     assert [each.headers["ratelimit-reset"] for each in answers] == list("123455")
     problem_of(answers[-1], 429, "rate-limit-exceeded")

@@ -13,18 +13,7 @@ from gaugeline.api.wia.message_signatures import Message, signatures_of
 from gaugeline.client import Signer
 from gaugeline.kernel.signing import PrivateKey, PublicKey
 from gaugeline.tenancy.signers import revoke_signer, rotate_signer
-from tests.support.quality import (
-    URL,
-    calibration,
-    capa,
-    defect,
-    finding,
-    ncr,
-    plan,
-    problem_of,
-    result,
-    sample,
-)
+from tests.support.quality import calibration, capa, defect, finding, ncr, plan, problem_of, result, sample
 
 COVERED = ("@method", "@target-uri", "date", "content-digest", "content-length")
 
@@ -43,7 +32,7 @@ def stock_request(qc, clock, covered=COVERED, digest="sha-256", **options):
 
     envelope = {"wia_quality_control_version": "1.0.0", **defect()}
     envelope["signature"] = {"alg": "Ed25519", "value": b64(key.sign(rfc8785.dumps(envelope)))}
-    request = httpx.Request("POST", f"{URL}/qc/defect", json=envelope)
+    request = httpx.Request("POST", f"{qc.http.base_url}/qc/defect", json=envelope)
     request.headers["Date"] = format_datetime(clock.now(), usegmt=True)
     hashed = hashlib.new(digest.replace("-", ""), request.content).digest()
     request.headers["Content-Digest"] = f"{digest}=:{b64(hashed)}:"
@@ -109,7 +98,7 @@ def test_the_short_form_in_authorization_covers_the_same_components(qc, clock):
 
     assert qc.deliver(short_form(stock_request(qc, clock), COVERED)).status_code == 201
     read = httpx.Request(
-        "GET", f"{URL}/qc/defect?lot_id=L1", headers={"Date": "Mon, 02 Mar 2026 08:00:00 GMT"}
+        "GET", f"{qc.http.base_url}/qc/defect?lot_id=L1", headers={"Date": "Mon, 02 Mar 2026 08:00:00 GMT"}
     )
     assert len(qc.deliver(short_form(read, COVERED[:3])).json()["items"]) == 1
 
@@ -132,8 +121,8 @@ def test_each_kind_of_bad_request_has_its_own_problem_and_writes_no_record(wia, 
     cases = [
         (altered(good, content=good.content.replace(b"L1", b"L2")), 401, "content-digest-mismatch"),
         (altered(good, content=good.content + b" ", content_length=None), 401, "content-digest-mismatch"),
-        (altered(good, url=f"{URL}/qc/ncr"), 401, "signature-invalid"),
-        (altered(good, url=f"{URL}/qc/defect?x=1"), 401, "signature-invalid"),
+        (altered(good, url=f"{qc.http.base_url}/qc/ncr"), 401, "signature-invalid"),
+        (altered(good, url=f"{qc.http.base_url}/qc/defect?x=1"), 401, "signature-invalid"),
         (altered(good, host="elsewhere.test"), 401, "signature-invalid"),
         (altered(good, idempotency_key="twice"), 401, "signature-invalid"),
         (altered(good, signature=None, signature_input=None), 401, "signature-required"),
@@ -259,8 +248,7 @@ def test_an_envelope_verifies_by_its_canonical_form_and_comes_back_byte_for_byte
         body = (
             '{ "x": {"a": [null]}, "one": 1.0, "tiny": 1e-7, "big": 100000000000000000000,'
             + "\n" * padding
-            + ""
-            '"type": "defect_record", "wia_quality_control_version": "1.4.0", "lot_id": "봉화-1",\r\n'
+            + '"type": "defect_record", "wia_quality_control_version": "1.4.0", "lot_id": "봉화-1",\r\n'
             f'"category": "\\uae01힘", "severity": "minor", '
             f'"signature": {{"alg": "Ed25519", "value": "{value}"}} }}'
         ).encode()
