@@ -136,7 +136,8 @@ class _LocalHost:
         elif scope["method"] in ("GET", "POST") and dashboard.serves(scope["path"]):
             await self._dashboard(scope, receive, send)
         else:
-            fitting = (app for prefix, app in self._dialects.items() if scope["path"].startswith(prefix))
+            path = scope["path"] + "/"
+            fitting = (app for prefix, app in self._dialects.items() if path.startswith(prefix))
             await next(fitting, self._openspc)(scope, receive, send)
 
     def _metrics(self, port: int | None) -> Metrics:

@@ -8,6 +8,7 @@ from gaugeline.api.openspc.conversation import reply_to
 from gaugeline.handlers.stream import Event
 from gaugeline.kernel.access import Audience, Scope
 from gaugeline.kernel.calls import Services
+from gaugeline.kernel.records import NewerFormat
 from gaugeline.kernel.refusals import Busy, Forbidden, NotFound, Refusal, Unauthenticated
 from gaugeline.ports.push import Push
 from gaugeline.ports.store import StoreUnavailable
@@ -35,7 +36,7 @@ class WebSocketHandler:
                     self._answer(connection_id, event.get("body") or "")
                 case _:
                     forget(self.services, connection_id)
-        except (Refusal, StoreUnavailable) as refusal:
+        except (Refusal, StoreUnavailable, NewerFormat) as refusal:
             return {"statusCode": _STATUSES.get(type(refusal), 503), "body": str(refusal)}
         return {"statusCode": 200}
 
@@ -49,7 +50,7 @@ class WebSocketHandler:
     def _answer(self, connection_id: str, text: str) -> None:
         try:
             reply = reply_to(self.services, find_connection(self.services, connection_id), text)
-        except (Unauthenticated, StoreUnavailable):
+        except (Unauthenticated, StoreUnavailable, NewerFormat):
             self.push.close([connection_id])
             raise
         if reply is not None:

@@ -8,6 +8,7 @@ from pydantic_core import to_json
 from gaugeline.api.fields import Id, fault_of
 from gaugeline.api.json_text import parse_json
 from gaugeline.kernel.calls import Services
+from gaugeline.kernel.records import NewerFormat
 from gaugeline.kernel.refusals import Busy, Invalid, NotFound
 from gaugeline.ports.store import StoreUnavailable
 from gaugeline.spc.watching import Connection, subscribe, unsubscribe
@@ -39,6 +40,8 @@ def reply_to(services: Services, connection: Connection, text: str) -> str | Non
         return _frame("error", code=code, message=": ".join(fault_of(fault["loc"], fault)), **echo)
     except (Invalid, NotFound) as refusal:
         return _frame("error", code=code, message=refusal.message, **echo)
+    except NewerFormat as error:
+        return _frame("error", code="SERVICE_UNAVAILABLE", message=f"{error} Upgrade Gaugeline.", **echo)
     except (Busy, StoreUnavailable):
         return _frame(
             "error", code="SERVICE_UNAVAILABLE", message="The store is unavailable. Try again.", **echo

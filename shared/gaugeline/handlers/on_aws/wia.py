@@ -5,7 +5,6 @@ from starlette.requests import Request
 from gaugeline.api.wia.app import BUFFERED_ROUTES, create_app
 from gaugeline.api.wia.host import Viewer, WiaHost
 from gaugeline.aws.names import EdgeHeader
-from gaugeline.aws.viewer_address import ADDRESS_HEADER
 from gaugeline.handlers.on_aws.adapters import services_on
 from gaugeline.handlers.on_aws.http import HttpFunction
 from gaugeline.handlers.on_aws.signing import host_key
@@ -23,5 +22,5 @@ def wia_host() -> WiaHost:
 
 
 def _viewer_before_the_edge(request: Request) -> Viewer:
-    names = (EdgeHeader.HOST, EdgeHeader.PATH, EdgeHeader.QUERY, ADDRESS_HEADER)
+    names = (EdgeHeader.HOST, EdgeHeader.PATH, EdgeHeader.QUERY, EdgeHeader.ADDRESS)
     return Viewer("https", *(request.headers.get(name, "") for name in names))
