@@ -94,6 +94,19 @@ def test_typed_limits_and_the_longest_window_are_enough_to_judge_a_live_sample(s
         assert rules_in(flags[-1]) == expected.get(number, ())
 
 
+def test_the_last_point_is_judged_alone_as_the_oracle_judges_it():
+    for subgroups, center, sigma, _ in map(process, range(60)):
+        subgroups = [subgroup for subgroup in subgroups if subgroup]
+        limits = Limits.around(float(center), float(sigma))
+        sizes, means, *_ = zip(*map(summarise, as_floats(subgroups)), strict=True)
+        expected = oracle.judge(subgroups, center, sigma)
+
+        for number in range(1, len(means) + 1):
+            window = slice(max(0, number - LONGEST_WINDOW), number)
+            flags = limits.judge_last(means[window], sizes[window], ALL_RULES)
+            assert rules_in(flags) == expected.get(number, ())
+
+
 @settings(quick, max_examples=30)
 @given(seeds)
 def test_points_on_an_estimated_centre_line_are_on_neither_side(seed):

@@ -11,7 +11,6 @@ from gaugeline.spc.characteristic import Plotted, Setup
 from gaugeline.spc.chart_state import Tail
 from gaugeline.spc.sample import Basis, Point
 from gaugeline.stats import AFRESH, DISPERSION, Limits, Subgroups, Summary, Sums, companion_chart, rules_in
-from gaugeline.stats.arrays import Flags
 
 
 class Verdict(NamedTuple):
@@ -60,7 +59,7 @@ def judge(setup: Setup, tail: Tail, sums: Sums, stretch: Iterable[Place | None])
 def judge_again(setup: Setup, points: Sequence[Point], limits: Limits) -> list[tuple[int, ...]]:
     """The rules that each of these points, oldest first, breaks as one run under `limits`."""
     run = [Place(point.summary, point.n, excluded=point.excluded) for point in points]
-    return list(map(rules_in, _flags(setup, limits, Tail(), AFRESH, run)[0].tolist())) if run else []
+    return list(map(rules_in, _flags(setup, limits, Tail(), AFRESH, run)[0])) if run else []
 
 
 def _judge_run(setup: Setup, tail: Tail, start: Sums, stretch: Sequence[Place]) -> list[Verdict]:
@@ -73,7 +72,7 @@ def _judge_run(setup: Setup, tail: Tail, start: Sums, stretch: Sequence[Place]) 
     for at, place in enumerate(stretch):
         if place.is_new:
             basis = Basis(limits=setup.limits, rules=rules, before=before, design=design, sums=start)
-            verdicts.append(Verdict(basis, rules_in(int(flags[at])), sums[at] if sums else None))
+            verdicts.append(Verdict(basis, rules_in(flags[at]), sums[at] if sums else None))
         if not place.excluded:
             before = (*before, setup.kept(place.summary.mean, place.n))[-look_back:]
         start = sums[at] if sums else AFRESH
@@ -82,7 +81,7 @@ def _judge_run(setup: Setup, tail: Tail, start: Sums, stretch: Sequence[Place]) 
 
 def _flags(
     setup: Setup, limits: Limits, tail: Tail, start: Sums, run: Sequence[Place]
-) -> tuple[Flags, list[Sums]]:
+) -> tuple[list[int], list[Sums]]:
     """For each place of the run. A chart with memory has the points before it in `start`."""
     design, rules = setup.design, setup.applied_rules
     window = () if design.chart.has_memory else tail.window
@@ -91,6 +90,8 @@ def _flags(
         *(math.nan if place.excluded else place.summary.mean for place in run),
     ]
     sizes = [n for _, n in window] + [place.n for place in run]
+    if len(run) == 1 and not (run[0].excluded or design.chart.has_memory or DISPERSION in rules):
+        return [limits.judge_last(means, sizes, rules)], []
     flags, sums = design.judge(limits, means, sizes, rules, start)
     flags = flags[len(window) :]
     if DISPERSION in rules and limits.sigma is not None:
@@ -102,4 +103,4 @@ def _flags(
         excluded = np.array([place.excluded for place in (last, *run)])
         chart = design.chart.shewhart(setup.subgroup_size)
         flags = flags | companion_chart(chart, subgroups, limits.sigma, excluded).flags[1:]
-    return flags, [] if sums is None else list(map(tuple, sums.tolist()))
+    return flags.tolist(), [] if sums is None else list(map(tuple, sums.tolist()))

@@ -1,7 +1,7 @@
 """Control limits, and how they follow a point's size. Formulas: Montgomery, chapters 6 and 7."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from gaugeline.stats.arrays import Flags, Floats, rounding_slack
 from gaugeline.stats.chart_types import ChartType
 from gaugeline.stats.errors import StatsError
-from gaugeline.stats.rules import ALL_RULES, known_rule, nelson
+from gaugeline.stats.rules import ALL_RULES, broken_by_last, known_rule, nelson
 from gaugeline.stats.subgroups import LARGEST_VALUE
 
 
@@ -128,6 +128,12 @@ class Limits:
             if self.lcl is not None:
                 beyond |= self.lcl - points > rounding_slack(self.lcl)
         return beyond.astype(np.uint16)
+
+    def judge_last(self, means: Sequence[float], sizes: Sequence[float], rules: Iterable[int]) -> int:
+        """As `judge`, for the last of a few points, none of which is NaN."""
+        if self.center is None or self.sigma is None or self.counting is ChartType.NP or len(set(sizes)) > 1:
+            return int(self.judge(means, sizes, rules)[-1])
+        return broken_by_last(means, self.center, self.sigma / math.sqrt(sizes[0]), rules)
 
     def _centers(self, sizes: ArrayLike) -> Floats:
         scale = np.asarray(sizes) / self.subgroup_size if self.counting is ChartType.NP else 1.0

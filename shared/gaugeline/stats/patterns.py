@@ -4,7 +4,8 @@ numpy makes the comparisons. Each result is then packed into one integer, a bit 
 few shifts: as cheap for the 15 points behind a live sample as it is for a million.
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -25,15 +26,36 @@ class Sides(NamedTuple):
         return self.upper | self.lower
 
 
-class Series:
+class Series(NamedTuple):
     """`beyond[k]` are the points strictly beyond k sigmas; `steps` those above or below the one before."""
 
-    def __init__(self, values: Floats, center: float | Floats, sigma: float | Floats) -> None:
+    everywhere: Points
+    beyond: Sequence[Sides]
+    steps: Sides
+
+    @classmethod
+    def of(cls, values: Floats, center: float | Floats, sigma: float | Floats) -> Self:
         rise = np.zeros(len(values))
         np.subtract(values[1:], values[:-1], out=rise[1:])
-        self.everywhere: Points = (1 << len(values)) - 1
-        self.beyond = _past(values - center, _ZONE_LINES * sigma + rounding_slack(center, sigma))
-        (self.steps,) = _past(rise, np.atleast_2d(rounding_slack(values, sigma)))
+        beyond = _past(values - center, _ZONE_LINES * sigma + rounding_slack(center, sigma))
+        (steps,) = _past(rise, np.atleast_2d(rounding_slack(values, sigma)))
+        return cls((1 << len(values)) - 1, beyond, steps)
+
+    @classmethod
+    def of_few(cls, values: Sequence[float], center: float, sigma: float) -> Self:
+        """The same comparisons, one by one: for a live sample, calling numpy costs more than making them."""
+        slack = rounding_slack(center, sigma)
+        lines = [zone * sigma + slack for zone in range(len(_ZONE_LINES))]
+        upper, lower, steps = [0] * len(lines), [0] * len(lines), [0, 0]
+        for at, value in enumerate(values):
+            side, distance = upper if value > center else lower, abs(value - center)
+            for zone, line in enumerate(lines):
+                if distance <= line:
+                    break
+                side[zone] |= 1 << at
+            if at and abs(rise := value - values[at - 1]) > rounding_slack(value, sigma):
+                steps[rise < 0] |= 1 << at
+        return cls((1 << len(values)) - 1, list(map(Sides, upper, lower)), Sides(*steps))
 
     @property
     def turns(self) -> Points:

@@ -1,7 +1,7 @@
 """The Nelson rules (Journal of Quality Technology 16(4), 1984) and two more, over a whole series at once."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
@@ -112,12 +112,21 @@ def nelson(values: ArrayLike, center: ArrayLike, sigma: ArrayLike, rules: Iterab
     narrowest, widest = float(sigmas.min(initial=math.inf)), float(sigmas.max(initial=0))
     if not (np.isfinite(centers).all() and narrowest > 0 and widest < math.inf):
         raise StatsError("The rules need a finite centre and a finite sigma above zero.")
-    series = Series(
+    series = Series.of(
         points, centers if centers.ndim else float(centers), widest if narrowest == widest else sigmas
     )
     for rule in chosen:
         if broken := rule.ends_at(series, rule.window):
             flags |= as_array(broken, len(points)) * np.uint16(1 << (rule.id - 1))
+    return flags
+
+
+def broken_by_last(values: Sequence[float], center: float, sigma: float, rules: Iterable[int]) -> int:
+    """The flags that `nelson` gives the last of a few finite points."""
+    series, last, flags = Series.of_few(values, center, sigma), len(values) - 1, 0
+    for rule in map(known_rule, rules):
+        if rule.ends_at(series, rule.window) >> last & 1:
+            flags |= 1 << (rule.id - 1)
     return flags
 
 
