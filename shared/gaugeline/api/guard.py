@@ -1,5 +1,6 @@
 """What happens before any route runs, in this order: the token, its scope, the body's size, its JSON."""
 
+import random
 import uuid
 from collections.abc import Callable, Coroutine
 from dataclasses import dataclass
@@ -107,13 +108,22 @@ def request_id(request: Request) -> str:
     """On AWS it is the invocation's id, which every log line of the request carries too."""
     if "gaugeline.request_id" not in request.scope:
         invocation = getattr(request.scope.get("aws.context"), "aws_request_id", None)
-        request.scope["gaugeline.request_id"] = invocation or str(uuid.uuid4())
+        request.scope["gaugeline.request_id"] = invocation or _random_id()
     return str(request.scope["gaugeline.request_id"])
 
 
-async def _checked_call(request: Request) -> Call:
+def _random_id() -> str:
+    """It is no secret, and asking the system for its bits would hand the interpreter to another thread."""
+    return str(uuid.UUID(int=random.getrandbits(128), version=4))
+
+
+def call_of(request: Request) -> Call:
     assert isinstance(request, _CheckedRequest)
     return request.call
+
+
+async def _checked_call(request: Request) -> Call:
+    return call_of(request)
 
 
 CheckedCall = Annotated[Call, Depends(_checked_call)]

@@ -127,12 +127,14 @@ def hosting(data: Path, port: int, options: "LocalOptions", *, or_any_port: bool
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), local_host(DataFolder(data), options) as app, take_port() as listener:
         url = url_of(listener)
-        _spare_the_collector()
+        _tune_the_interpreter()
         with serving(app, listener):
             yield url
 
 
-def _spare_the_collector() -> None:
-    """What exists now lives as long as the server, and a request's objects hardly ever form cycles."""
+def _tune_the_interpreter() -> None:
+    # What exists now lives as long as the server, and a request's objects hardly ever form cycles.
     gc.freeze()
     gc.set_threshold(50_000)
+    # After each call to SQLite, a request waits this long for a busy stream function to give way.
+    sys.setswitchinterval(0.001)

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from gaugeline.api.openspc.frames import News, critical_alert, frames_for
-from gaugeline.handlers.stream import Event, StreamBatch
+from gaugeline.handlers.stream import Change, Event, StreamBatch
 from gaugeline.kernel.calls import Services
 from gaugeline.ports.push import Push
 from gaugeline.spc.batches import Batch
 from gaugeline.spc.broadcast import Broadcast
 from gaugeline.spc.characteristic import LimitSet
 from gaugeline.spc.evaluation import Signal, record_violations
-from gaugeline.spc.sample import Sample
+from gaugeline.spc.sample import Glance, Sample
 from gaugeline.spc.violation import Violation
 
 log = logging.getLogger(__name__)
@@ -40,11 +40,14 @@ class Evaluator:
     def __call__(self, event: Event) -> dict[str, Any]:
         batch = StreamBatch(event)
         charts: defaultdict[tuple[str, int], dict[str, News]] = defaultdict(dict)
-        for number, tenant, item in batch.changes():
-            with batch.handling([number]):
-                if item.kind in _SHAPES:
-                    record = _SHAPES[item.kind].of(item)
-                    charts[tenant, record.characteristic_id][number] = record
+
+        def gather(change: Change) -> None:
+            number, tenant, item = change
+            if item.kind in _SHAPES and not (item.kind == Sample.kind and Glance.of(item).is_quiet):
+                record = _SHAPES[item.kind].of(item)
+                charts[tenant, record.characteristic_id][number] = record
+
+        batch.handle_each(batch.changes(), gather)
         updates = []
         for (tenant, _), news in charts.items():
             with batch.handling(news):

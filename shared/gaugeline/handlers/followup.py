@@ -17,7 +17,7 @@ from gaugeline.quality.host_ncrs import HostNcrs
 from gaugeline.quality.ncr import Ncr
 from gaugeline.retention.lines import pack
 from gaugeline.spc import alerting
-from gaugeline.spc.sample import Sample
+from gaugeline.spc.sample import Glance, Sample
 
 
 @dataclass(frozen=True)
@@ -34,20 +34,19 @@ class FollowUp:
         changes = list(batch.changes())
         with batch.handling([change.sequence_number for change in changes]):
             self.archive_queue.send(list(pack(change.item for change in changes)))
-        for change in changes:
-            with batch.handling([change.sequence_number]):
-                self._follow(change)
+        batch.handle_each(changes, self._follow)
         return batch.report()
 
     def _follow(self, change: Change) -> None:
         _, tenant, item = change
+        if item.kind == Sample.kind:
+            if self.notifier and item.revision == 1 and Glance.of(item).broken_rules:
+                notices = alerting.notices_of(self.services, tenant, Sample.of(item))
+                tell_once(self.services, self.notifier, notices)
+            return
         Follower(HostNcrs(self.services, self.key, tenant)).follow(item)
         if item.kind == Ncr.kind:
             ncr = Ncr.of(item)
             ncr_alerting.count_if_opened_by_host(self.services, tenant, ncr)
             if self.notifier:
                 tell_once(self.services, self.notifier, ncr_alerting.notices_of(self.services, tenant, ncr))
-        if self.notifier and item.kind == Sample.kind and item.revision == 1:
-            tell_once(
-                self.services, self.notifier, alerting.notices_of(self.services, tenant, Sample.of(item))
-            )

@@ -1,7 +1,7 @@
 """Reading a batch of the change feed, and reporting the records that failed."""
 
 import logging
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -31,20 +31,32 @@ class StreamBatch:
         """New revisions of records. The stream's filter drops the rest already; a replay may not."""
         for record in self._records:
             stream = record["dynamodb"]
-            change = None
-            with self.handling([stream["SequenceNumber"]]):
-                if "NewImage" in stream and (item := from_image(stream["NewImage"])).origin is Origin.RECORD:
-                    change = Change(stream["SequenceNumber"], tenant_of(item.key), item)
-            if change:
-                yield change
+            try:
+                item = from_image(stream["NewImage"]) if "NewImage" in stream else None
+            except Exception:
+                self._fail([stream["SequenceNumber"]])
+            else:
+                if item and item.origin is Origin.RECORD:
+                    yield Change(stream["SequenceNumber"], tenant_of(item.key), item)
+
+    def handle_each(self, changes: Iterable[Change], handle: Callable[[Change], None]) -> None:
+        for change in changes:
+            try:
+                handle(change)
+            except Exception:
+                self._fail([change.sequence_number])
 
     @contextmanager
     def handling(self, sequence_numbers: Collection[str]) -> Iterator[None]:
+        """For records that stand or fall together."""
         try:
             yield
         except Exception:
-            log.exception("Stream records failed", extra={"sequence_numbers": list(sequence_numbers)[:10]})
-            self._failed.update(sequence_numbers)
+            self._fail(sequence_numbers)
+
+    def _fail(self, sequence_numbers: Collection[str]) -> None:
+        log.exception("Stream records failed", extra={"sequence_numbers": list(sequence_numbers)[:10]})
+        self._failed.update(sequence_numbers)
 
     def report(self) -> dict[str, Any]:
         return {"batchItemFailures": [{"itemIdentifier": each} for each in sorted(self._failed, key=int)]}

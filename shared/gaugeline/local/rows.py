@@ -9,15 +9,16 @@ COLUMNS = (
 )
 PLACES = ",".join("?" * 12)
 
-_UNLISTED = (None, None)
+_UNLISTED: tuple[str | None, str | None] = (None, None)
 _ORIGINS = {origin.value: origin for origin in Origin}
 
 
 def row_of(item: Item) -> tuple[object, ...]:
-    places = {listing.on: listing[1:] for listing in item.listings}
-    listed = (*places.get(Index.FIRST, _UNLISTED), *places.get(Index.SECOND, _UNLISTED))
-    facts = (item.kind, item.revision, str(item.origin), item.expires_at, item.format)
-    return (item.key.partition, item.key.sort, *facts, *listed, item.body)
+    (partition, sort, _), kind, revision, body, origin, expires_at, listings, format = item
+    first = second = _UNLISTED
+    for listing in listings:
+        first, second = (listing[1:], second) if listing.on is Index.FIRST else (first, listing[1:])
+    return (partition, sort, kind, revision, str(origin), expires_at, format, *first, *second, body)
 
 
 def item_in(row: Any, table: Table = Table.RECORDS) -> Item:

@@ -25,10 +25,19 @@ from gaugeline.ports.store import (
 _LIVE = "(expires_at IS NULL OR expires_at > ?)"
 _AT_KEY = "tbl = ? AND pk = ? AND sk = ?"
 _KEYS_IN_A_QUERY = 500
-_ADD_IF_FREE = (
-    f"INSERT INTO items ({COLUMNS}, tbl) VALUES ({PLACES}, ?) ON CONFLICT (tbl, pk, sk) DO UPDATE SET "
-    + ", ".join(f"{column} = excluded.{column}" for column in COLUMNS.split(", ")[2:])
-    + " WHERE expires_at <= ?"
+_GET = f"SELECT {COLUMNS} FROM items WHERE {_AT_KEY} AND {_LIVE}"
+_TELL = f"INSERT INTO feed ({COLUMNS}) VALUES ({PLACES})"
+
+# These take a row and its table (?13). The two with a condition take the time too, and may change no row.
+_NEW_VALUES = ", ".join(f"{column} = ?{at}" for at, column in enumerate(COLUMNS.split(", "), 1) if at > 2)
+_UPSERT = (
+    f"INSERT INTO items ({COLUMNS}, tbl) VALUES ({PLACES}, ?) "
+    f"ON CONFLICT (tbl, pk, sk) DO UPDATE SET {_NEW_VALUES}"
+)
+_ADD_IF_FREE = f"{_UPSERT} WHERE expires_at <= ?14"
+_REVISE = (
+    f"UPDATE items SET {_NEW_VALUES} WHERE tbl = ?13 AND pk = ?1 AND sk = ?2 AND revision = ?4 - 1 "
+    "AND (expires_at IS NULL OR expires_at > ?14)"
 )
 
 
@@ -39,9 +48,7 @@ class SqliteStore:
         self._on_news = on_news
 
     def get(self, key: Key) -> Item | None:
-        rows = self._database.read(
-            f"SELECT {COLUMNS} FROM items WHERE {_AT_KEY} AND {_LIVE}", *_at(key), self._now()
-        )
+        rows = self._database.read(_GET, *_at(key), self._now())
         return item_in(rows[0], key.table) if rows else None
 
     def get_many(self, keys: Iterable[Key]) -> dict[Key, Item]:
@@ -84,26 +91,29 @@ class SqliteStore:
 
     def commit(self, writes: Sequence[Write]) -> None:
         check_limits(writes)
-        now, new, others, news = self._now(), [], [], []
+        now, others, news = self._now(), [], []
+        puts: defaultdict[str, list[tuple[object, ...]]] = defaultdict(list)
         for write in writes:
-            row = (*row_of(write.item), str(write.key.table)) if isinstance(write, Put) else None
-            if row and write.expected_revision == 0:
-                new.append((*row, now))
+            if not isinstance(write, Put):
+                others.append(write)
+                continue
+            item, row = write.item, row_of(write.item)
+            if write.unconditional:
+                puts[_UPSERT].append((*row, str(item.key.table)))
             else:
-                others.append((write, row))
-            if row and isinstance(write, Put) and _is_news(write.item):
-                news.append(row[:-1])
+                puts[_ADD_IF_FREE if item.revision == 1 else _REVISE].append((*row, str(item.key.table), now))
+            if item.origin is Origin.RECORD and item.key.table is Table.RECORDS:
+                news.append(row)
         with self._database.transaction() as connection:
-            for write, row in others:
+            for write in others:
                 if write.expected_revision not in (None, _revision(connection, write.key, now)):
                     raise Conflict
-                if row:
-                    connection.execute(f"REPLACE INTO items ({COLUMNS}, tbl) VALUES ({PLACES}, ?)", row)
-                elif isinstance(write, Delete):
+                if isinstance(write, Delete):
                     connection.execute(f"DELETE FROM items WHERE {_AT_KEY}", _at(write.key))
-            if new and connection.executemany(_ADD_IF_FREE, new).rowcount < len(new):
-                raise Conflict
-            connection.executemany(f"INSERT INTO feed ({COLUMNS}) VALUES ({PLACES})", news)
+            for statement, rows in puts.items():
+                if connection.executemany(statement, rows).rowcount < len(rows):
+                    raise Conflict
+            connection.executemany(_TELL, news)
         if news:
             self._on_news()
 
@@ -126,10 +136,6 @@ class SqliteStore:
 
     def _now(self) -> float:
         return self._clock.now().timestamp()
-
-
-def _is_news(item: Item) -> bool:
-    return item.origin is Origin.RECORD and item.key.table is Table.RECORDS
 
 
 def _at(key: Key) -> tuple[str, str, str]:

@@ -40,9 +40,11 @@ def key_image(key: Key) -> Image:
 
 
 def to_image(item: Item) -> Image:
-    image = key_image(item.key) | {
+    image = {
+        PARTITION: {"S": item.key.partition},
+        SORT: {"S": item.key.sort},
         "kind": {"S": item.kind},
-        "origin": {"S": item.origin.value},
+        "origin": {"S": str(item.origin)},
         "format": {"N": str(item.format)},
         "revision": {"N": str(item.revision)},
         "body": {"S": item.body},
@@ -57,14 +59,14 @@ def to_image(item: Item) -> Image:
 
 def from_image(image: Mapping[str, Any], table: Table = Table.RECORDS) -> Item:
     return Item(
-        key=Key(image[PARTITION]["S"], image[SORT]["S"], table),
-        kind=image["kind"]["S"],
-        revision=int(image["revision"]["N"]),
-        body=image["body"]["S"],
-        origin=Origin(image["origin"]["S"]),
-        expires_at=int(image[EXPIRES_AT]["N"]) if EXPIRES_AT in image else None,
-        listings=tuple(Listing(on, image[pk]["S"], image[sk]["S"]) for on, pk, sk in _PLACES if pk in image),
-        format=int(image["format"]["N"]),
+        Key(image[PARTITION]["S"], image[SORT]["S"], table),
+        image["kind"]["S"],
+        int(image["revision"]["N"]),
+        image["body"]["S"],
+        Origin(image["origin"]["S"]),
+        int(image[EXPIRES_AT]["N"]) if EXPIRES_AT in image else None,
+        tuple([Listing(on, image[pk]["S"], image[sk]["S"]) for on, pk, sk in _PLACES if pk in image]),
+        int(image["format"]["N"]),
     )
 
 
@@ -77,10 +79,10 @@ def check_limits(writes: Sequence[Write]) -> None:
     """Refuse what DynamoDB would, the same way on both stores."""
     if len(writes) > MAX_WRITES:
         raise OverLimit(f"A commit holds {MAX_WRITES} writes at most, not {len(writes)}.")
-    if len({write.key for write in writes}) < len(writes):
+    places: list[Key | Listing] = [write.key for write in writes]
+    if len(set(places)) < len(writes):
         raise OverLimit("A commit cannot write one key twice.")
     items = [write.item for write in writes if isinstance(write, Put)]
-    places: list[Key | Listing] = [write.key for write in writes]
     places += [listing for item in items for listing in item.listings]
     for place in places:
         if not 0 < len(place.partition.encode()) <= MAX_PARTITION_BYTES:

@@ -92,6 +92,8 @@ class Point(Record):
         return keys.point(tenant, self.characteristic_id, self.measured_at, self.seq)
 
     def listings(self, tenant: str) -> tuple[Listing, ...]:
+        if not (self.broken_rules or self.excluded):
+            return ()
         marks = ((keys.OUT_OF_CONTROL, not self.in_control), (keys.EXCLUDED, self.excluded))
         return tuple(Listing(on, *self.key(tenant)[:2]) for on, marked in marks if marked)
 
@@ -170,6 +172,20 @@ class Sample(Record):
             self.point(),
             Source(characteristic_id=self.characteristic_id, name=self.source_id, seq=self.seq),
         ]
+
+
+class Glance(Record):
+    """As much of a stored sample as tells a stream function whether to read the rest."""
+
+    kind = Sample.kind
+
+    channel: Channel = Channel.SINGLE
+    broken_rules: tuple[int, ...] = ()
+
+    @property
+    def is_quiet(self) -> bool:
+        """Live clients hear of a batch as a whole, and of its samples only by their violations."""
+        return self.channel is Channel.BATCH and not self.broken_rules
 
 
 class Source(Record):

@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Iterable
 from enum import StrEnum
+from functools import lru_cache
 
 from gaugeline.kernel.access import Caller, within
 from gaugeline.kernel.calls import Services
 from gaugeline.kernel.commits import Decision, commit_when_free, write_all
 from gaugeline.kernel.records import Record
 from gaugeline.kernel.refusals import Invalid, Unauthenticated
-from gaugeline.ports.store import Delete, Key
+from gaugeline.ports.store import Delete, Item, Key, walk
 from gaugeline.spc import keys
 from gaugeline.spc.chart_state import ChartState, no_such_characteristic
 
@@ -121,7 +122,13 @@ def forget(services: Services, connection_id: str, strays: Iterable[Key] = ()) -
 
 
 def watchers_of(services: Services, tenant: str, characteristic_id: int | None) -> list[Watcher]:
-    return list(Watcher.walk(services.store, keys.watchers(tenant, characteristic_id)))
+    return list(map(_watcher_in, walk(services.store, keys.watchers(tenant, characteristic_id))))
+
+
+@lru_cache(maxsize=4096)
+def _watcher_in(item: Item) -> Watcher:
+    """Every sample meets the same ones again."""
+    return Watcher.of(item)
 
 
 def _check_count(connection: Connection, added: Collection[int]) -> None:
