@@ -55,6 +55,12 @@ logger.registered_handler.addFilter(_count_faults)
 _metrics = EphemeralMetrics(namespace=METRIC_NAMESPACE)
 
 
+def flush_metrics(function_name: str) -> None:
+    if _metrics.metric_set:
+        _metrics.add_dimension(METRIC_DIMENSION, function_name)
+        _metrics.flush_metrics()
+
+
 def entry_point(handle: Handler) -> Handler:
     # Never the event itself: it holds tokens and people's names.
     @logger.inject_lambda_context(log_event=False, clear_state=True)
@@ -65,9 +71,7 @@ def entry_point(handle: Handler) -> Handler:
             logger.exception("The invocation failed")
             raise InvocationFailed(type(error).__name__) from None
         finally:
-            if _metrics.metric_set:
-                _metrics.add_dimension(METRIC_DIMENSION, context.function_name)
-                _metrics.flush_metrics()
+            flush_metrics(context.function_name)
 
     wrapped: Handler = handler
     return wrapped
