@@ -8,6 +8,7 @@ from enum import StrEnum
 
 from gaugeline.kernel.keys import instant, join, ordinal, time_bounds
 from gaugeline.kernel.pages import Period
+from gaugeline.kernel.shards import listing, shard_for
 from gaugeline.ports.store import Index, Key, Listing, Range
 
 
@@ -137,7 +138,7 @@ def waiting_events(tenant: str, run_no: str) -> Range:
 
 
 class Register(StrEnum):
-    """The tenant's lists, newest first. Their entries change at a gate, and never as a unit moves."""
+    """The tenant's lists, newest first and in shards. Entries change at gates, and not as units move."""
 
     ORDERS = "orders"
     RUNS = "runs"
@@ -152,12 +153,12 @@ def register(tenant: str, name: Register, status: str | None = None) -> Range:
 
 
 def registered(tenant: str, name: Register, status: str, at: datetime, id: str) -> tuple[Listing, ...]:
-    return tuple(listed(register(tenant, name, each), instant(at), id) for each in (None, status))
+    shards = (shard_for(register(tenant, name, each), id) for each in (None, status))
+    return tuple(listed(shard, instant(at), id) for shard in shards)
 
 
 def listed(span: Range, *place: str | int) -> Listing:
-    assert span.on
-    return Listing(span.on, span.partition, join(*place))
+    return listing(span, join(*place))
 
 
 class Toucher(StrEnum):

@@ -1,12 +1,11 @@
 """Reading the tenant's lists of orders, runs and inspections."""
 
-import heapq
 from collections.abc import Collection, Iterator
 from typing import TypeVar
 
 from gaugeline.kernel.calls import Call
 from gaugeline.kernel.records import Record
-from gaugeline.ports.store import Item, walk
+from gaugeline.kernel.shards import shards_of, walk_together
 from gaugeline.production import keys
 
 R = TypeVar("R", bound=Record)
@@ -15,14 +14,5 @@ R = TypeVar("R", bound=Record)
 def newest_first(call: Call, shape: type[R], name: keys.Register, statuses: Collection[str]) -> Iterator[R]:
     """Those in any of the statuses or, with none given, all."""
     spans = [keys.register(call.tenant, name, status) for status in set(statuses)]
-    lists = [walk(call.store, span) for span in spans or [keys.register(call.tenant, name)]]
-    last = None
-    for item in heapq.merge(*lists, key=_place, reverse=True):
-        # While an index catches up, an entry can be under two statuses.
-        if item.key != last:
-            yield shape.of(item)
-        last = item.key
-
-
-def _place(item: Item) -> tuple[str, int]:
-    return item.listings[0].sort, item.revision
+    shards = [shard for span in spans or [keys.register(call.tenant, name)] for shard in shards_of(span)]
+    return (shape.of(item) for _, item in walk_together(call.store, shards))

@@ -7,6 +7,7 @@ from enum import StrEnum
 from gaugeline.kernel.calls import Call
 from gaugeline.kernel.commits import Decision
 from gaugeline.kernel.records import Record, Value
+from gaugeline.kernel.shards import listing, shard_for
 from gaugeline.ports.store import Key, Listing, Store
 from gaugeline.quality import keys
 from gaugeline.quality.filing import Filed, file_new, place_of, require
@@ -84,7 +85,8 @@ class Equipment(Record):
         return keys.equipment(tenant, self.certificate.equipment_id)
 
     def listings(self, tenant: str) -> tuple[Listing, ...]:
-        return (keys.listing(keys.equipment_by_due_date(tenant), self.position),)
+        shard = shard_for(keys.equipment_by_due_date(tenant), self.certificate.equipment_id)
+        return (listing(shard, self.position),)
 
 
 def standings(store: Store, tenant: str, equipment_ids: Iterable[str], now: datetime) -> dict[str, Standing]:

@@ -12,7 +12,7 @@ from gaugeline.quality.defects import Defect
 from gaugeline.quality.filing import Filed, file_change, file_new, place_of, require
 from gaugeline.quality.holds import Hold, read_holds
 from gaugeline.quality.ncr import LOTS_IN_A_COMMIT, SERIOUS, Ncr, NcrChange, writes_of
-from gaugeline.quality.record import Severity
+from gaugeline.quality.record import ROOMY_KB, Severity
 from gaugeline.quality.refusals import UnknownReference
 from gaugeline.quality.results import Result
 from gaugeline.quality.signed import Signed
@@ -125,7 +125,9 @@ def _require_for_change(call: Call, *, is_decision: bool) -> None:
 def _require_room(record: Ncr | Capa) -> None:
     if not record.has_room:
         raise TooLarge(
-            f"With this change the {record.noun}'s history would leave no room to close it.", "body"
+            f"With this change the {record.noun}'s history would pass {ROOMY_KB} KB, "
+            "and leave no room to close it.",
+            "body",
         )
 
 

@@ -2,6 +2,7 @@
 
 from gaugeline.kernel.calls import Call
 from gaugeline.kernel.commits import Decision
+from gaugeline.kernel.shards import listing
 from gaugeline.ports.store import Listing
 from gaugeline.quality import keys
 from gaugeline.quality.filing import Filed, file_new, place_of, require
@@ -26,7 +27,7 @@ class Defect(QualityRecord):
         return self.severity
 
     def other_listing(self, tenant: str) -> Listing:
-        return keys.listing(keys.folder(tenant, self.kind, self.lot_id), self.position)
+        return listing(keys.folder(tenant, self.kind, self.lot_id), self.position)
 
 
 def log_defect(

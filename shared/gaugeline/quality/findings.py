@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from gaugeline.kernel.calls import Call
 from gaugeline.kernel.commits import Decision
+from gaugeline.kernel.shards import listing
 from gaugeline.ports.store import Listing
 from gaugeline.quality import keys
 from gaugeline.quality.calibrations import Calibration
@@ -47,7 +48,7 @@ class Finding(QualityRecord):
         return self.status
 
     def other_listing(self, tenant: str) -> Listing:
-        return keys.listing(keys.folder(tenant, self.kind, self.audit_id), self.position)
+        return listing(keys.folder(tenant, self.kind, self.audit_id), self.position)
 
 
 def raise_finding(

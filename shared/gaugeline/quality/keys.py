@@ -1,10 +1,9 @@
 """Every key of the quality feature. Each record has a partition of its own."""
 
-import zlib
 from datetime import datetime
 
 from gaugeline.kernel.calls import short_digest
-from gaugeline.kernel.keys import AFTER_ALL, directory, instant, join, ordinal
+from gaugeline.kernel.keys import AFTER_ALL, directory, instant, join, ordinal, shard_of
 from gaugeline.ports.store import Index, Key, Listing, Range, Table
 from gaugeline.spc import ids
 
@@ -21,7 +20,7 @@ def earlier_plan(tenant: str, id: str, revision: int) -> Key:
 
 
 def shelf(tenant: str, kind: str, name: str) -> Range:
-    """A tenant's records of one kind stand on a few shelves, such as one for each status."""
+    """A tenant's records of one kind stand on a few shelves, such as one a status. Each is in shards."""
     return Range(join(tenant, "qc-shelf", kind, name), on=Index.SECOND)
 
 
@@ -38,11 +37,6 @@ def position(at: datetime, id: str) -> str:
     return join(instant(at), id)
 
 
-def listing(span: Range, sort: str) -> Listing:
-    assert span.on is not None
-    return Listing(span.on, span.partition, sort)
-
-
 def hold(tenant: str, lot_id: str) -> Key:
     return Key(join(tenant, "qc-lot", lot_id), "hold")
 
@@ -56,6 +50,7 @@ def equipment(tenant: str, id: str) -> Key:
 
 
 def equipment_by_due_date(tenant: str) -> Range:
+    """In shards."""
     return Range(join(tenant, "qc-due"), on=Index.FIRST)
 
 
@@ -71,7 +66,7 @@ def sample_name(tenant: str, name: str) -> Key:
 def agenda_listing(topic: str, tenant: str, id: str, due_at: datetime) -> Listing:
     """One schedule serves every tenant, so its agenda belongs to none."""
     name = short_digest([tenant, id])
-    shard = zlib.crc32(name.encode()) % AGENDA_SHARDS
+    shard = shard_of(name, AGENDA_SHARDS)
     return Listing(Index.FIRST, directory("qc-agenda", topic, str(shard)), position(due_at, name))
 
 

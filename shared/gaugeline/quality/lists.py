@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from gaugeline.kernel.calls import Call
 from gaugeline.kernel.keys import time_bounds
+from gaugeline.kernel.shards import shards_of
 from gaugeline.quality import keys
 from gaugeline.quality.calibrations import Calibration, Equipment
 from gaugeline.quality.capa import Capa, CapaStatus
@@ -51,7 +52,7 @@ def list_calibrations(call: Call, asked: Asked, equipment_id: str | None) -> Pag
 def calibrations_due(call: Call, asked: Asked, within: str, until: datetime) -> Page[Calibration]:
     """Each equipment's latest record, soonest first. `within` is the window as the client wrote it."""
     span = keys.equipment_by_due_date(call.tenant)._replace(high=time_bounds(None, until)[1])
-    equipment = ranges(call, Equipment, [span])
+    equipment = ranges(call, Equipment, shards_of(span))
 
     def ids(after: str | None, backwards: bool) -> Iterator[tuple[str, str]]:
         return ((position, each.record_id) for position, each in equipment(after, backwards))
@@ -99,7 +100,8 @@ def _page(
 
 def _shelves(call: Call, shape: type[Q], only: str | None = None) -> Source[Q]:
     names = [only] if only else shape.shelves
-    return ranges(call, shape, [keys.shelf(call.tenant, shape.kind, name) for name in names])
+    shelves = (keys.shelf(call.tenant, shape.kind, name) for name in names)
+    return ranges(call, shape, [shard for shelf in shelves for shard in shards_of(shelf)])
 
 
 def _folder(call: Call, shape: type[Q], owner: str) -> Source[Q]:

@@ -1,6 +1,5 @@
 """Pages by cursor over ranges of the store, at a cost that does not grow with history."""
 
-import heapq
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, islice
@@ -8,7 +7,8 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from gaugeline.kernel.calls import Call
 from gaugeline.kernel.records import Record
-from gaugeline.ports.store import Item, Range, walk
+from gaugeline.kernel.shards import walk_together
+from gaugeline.ports.store import Range
 from gaugeline.quality.cursors import find_cursor, issue_cursor
 
 MOST_COUNTED = 1000
@@ -79,18 +79,13 @@ def light_enough(entries: Sequence[T], weigh: Callable[[T], int]) -> Sequence[T]
 def ranges(call: Call, shape: type[R], spans: Sequence[Range]) -> Source[R]:
     """Several ranges, read as one."""
 
-    def entries(span: Range, after: str | None, backwards: bool) -> Iterator[tuple[str, Item]]:
-        if after is not None:
-            span = span._replace(high=after) if backwards else span._replace(low=after)
-        for item in walk(call.store, span._replace(descending=backwards), 64):
-            position = next((each.sort for each in item.listings if each.on == span.on), item.key.sort)
-            if position != after:
-                yield position, item
-
     def source(after: str | None, backwards: bool) -> Iterator[tuple[str, R]]:
-        each = (entries(span, after, backwards) for span in spans)
-        merged = heapq.merge(*each, key=lambda entry: entry[0], reverse=backwards)
-        return ((position, shape.of(item)) for position, item in merged)
+        rest = [span._replace(descending=backwards) for span in spans]
+        if after is not None:
+            rest = [span._replace(high=after) if backwards else span._replace(low=after) for span in rest]
+        # Among many ranges, each gives a small part of a page.
+        entries = walk_together(call.store, rest, max(16, 64 // len(rest)))
+        return ((position, shape.of(item)) for position, item in entries if position != after)
 
     return source
 

@@ -1,6 +1,5 @@
 """What all quality records share: an id, a place, a signed envelope and its signed changes."""
 
-import heapq
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from enum import StrEnum
@@ -13,7 +12,8 @@ from gaugeline.kernel.calls import Call
 from gaugeline.kernel.keys import tenant_of
 from gaugeline.kernel.records import Record
 from gaugeline.kernel.refusals import NotFound
-from gaugeline.ports.store import Key, Listing, Store, walk
+from gaugeline.kernel.shards import listing, shard_for, walk_together
+from gaugeline.ports.store import Key, Listing, Store
 from gaugeline.quality import keys
 from gaugeline.quality.refusals import Unacceptable, UnknownReference
 from gaugeline.quality.signed import VERSION_MEMBER, Members, Signed
@@ -22,7 +22,7 @@ MAX_ID_LENGTH = 128
 MAX_NAME_LENGTH = 200
 """Of a lot, an equipment, an audit or a chart."""
 
-_ROOMY_BYTES = 250 * 1024
+ROOMY_KB = 250
 
 ABOUT_THE_CHANGE = (VERSION_MEMBER, "type", "signature", "host")
 """The members of a change that do not become the record's."""
@@ -60,8 +60,11 @@ class QualityRecord(Record):
 
     @property
     def has_room(self) -> bool:
-        """Beyond this, the rest of its item is kept for the steps that close it."""
-        return len(self.model_dump_json(exclude_defaults=True).encode()) < _ROOMY_BYTES
+        """Beyond this, the rest of its item is kept for the steps that close it.
+
+        Text that packs well is small in the item, and is still whole in every answer.
+        """
+        return max(self.weight, len(self.model_dump_json(exclude_defaults=True).encode())) < ROOMY_KB * 1024
 
     @property
     def weight(self) -> int:
@@ -71,7 +74,7 @@ class QualityRecord(Record):
         return keys.record(tenant, self.kind, self.id)
 
     def listings(self, tenant: str) -> tuple[Listing, ...]:
-        shelved = keys.listing(keys.shelf(tenant, self.kind, self.shelf), self.position)
+        shelved = listing(shard_for(keys.shelf(tenant, self.kind, self.shelf), self.id), self.position)
         other = self.other_listing(tenant)
         return (other, shelved) if other else (shelved,)
 
@@ -129,6 +132,5 @@ class QualityRecord(Record):
     @classmethod
     def on_agenda(cls, store: Store, until: datetime) -> Iterator[tuple[str, Self]]:
         """With their tenants, the longest overdue first. The agenda trails, so each must be read again."""
-        shards = (walk(store, span, 100) for span in keys.agenda(cls.kind, until))
-        for item in heapq.merge(*shards, key=lambda item: item.listings[0].sort):
+        for _, item in walk_together(store, keys.agenda(cls.kind, until), 100):
             yield tenant_of(item.key), cls.of(item)

@@ -1,13 +1,14 @@
 """Inspection results. Each is judged against its plan, and one that fails holds its lot at once."""
 
-import zlib
 from collections.abc import Sequence
 from datetime import datetime
 from enum import StrEnum
 
 from gaugeline.kernel.calls import Call
 from gaugeline.kernel.commits import Decision
+from gaugeline.kernel.keys import shard_of
 from gaugeline.kernel.records import Record, Value
+from gaugeline.kernel.shards import listing
 from gaugeline.ports.store import Listing
 from gaugeline.quality import keys, refusals
 from gaugeline.quality.filing import Filed, file_new, place_of, require
@@ -62,14 +63,15 @@ class Result(QualityRecord):
 
     @property
     def shelf(self) -> str:
-        return self.shelves[zlib.crc32(self.id.encode()) % len(self.shelves)]
+        """No list tells them apart: they only spread the busiest kind further. The id picks the shard."""
+        return self.shelves[shard_of(self.inspection.lot_id, len(self.shelves))]
 
     @property
     def has_failed(self) -> bool:
         return self.inspection.verdict is Verdict.FAIL
 
     def other_listing(self, tenant: str) -> Listing:
-        return keys.listing(keys.folder(tenant, self.kind, self.inspection.lot_id), self.position)
+        return listing(keys.folder(tenant, self.kind, self.inspection.lot_id), self.position)
 
 
 def submit_result(

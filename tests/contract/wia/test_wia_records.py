@@ -184,6 +184,12 @@ def test_long_amendments_cannot_leave_an_ncr_too_large_to_close(qc):
     assert qc.change("ncr", id, disposition="scrap", closed_at="2026-03-02")["status"] == "closed"
 
 
+@pytest.mark.only_on("sqlite")
+def test_amendments_that_pack_well_count_at_their_full_length(qc):
+    id = qc.make(capa())
+    assert [qc.offer_change("capa", id, root_cause="x" * 130_000).status_code for _ in "12"] == [200, 413]
+
+
 def test_an_envelope_cannot_bring_a_decision_that_its_key_may_not_make(wia, qc):
     opener = wia.client(scopes=("ncr_open",))
     verdict = {"effectiveness_check_at": "2026-03-01", "effectiveness_result": "effective"}
