@@ -5,10 +5,13 @@ import gzip
 import json
 from collections.abc import Iterable, Iterator
 
+from pydantic_core import from_json
+
 from gaugeline.ports.store import Index, Item, Key, Listing
 
 # With one more item of 400 KB, packed and in base64, a message stays under a queue's 1 MiB.
 _MESSAGE_BYTES = 200_000
+_ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"))
 
 
 def line_of(item: Item) -> bytes:
@@ -21,11 +24,11 @@ def line_of(item: Item) -> bytes:
         "listings": item.listings,
         "body": item.body,
     }
-    return json.dumps(members, ensure_ascii=False, separators=(",", ":")).encode()
+    return _ENCODER.encode(members).encode()
 
 
 def item_of(line: bytes) -> Item:
-    members = json.loads(line)
+    members = from_json(line, cache_strings="keys")
     return Item(
         key=Key(members["pk"], members["sk"]),
         kind=members["kind"],

@@ -39,7 +39,10 @@ def _spelling(name: str) -> str:
 
 
 class Wire(BaseModel):
-    model_config = ConfigDict(alias_generator=_spelling, serialize_by_alias=True, hide_input_in_errors=True)
+    # A function's start builds no model that it does not use.
+    model_config = ConfigDict(
+        alias_generator=_spelling, serialize_by_alias=True, hide_input_in_errors=True, defer_build=True
+    )
 
     @classmethod
     def of(cls, source: object = None, /, **members: object) -> Self:
@@ -54,6 +57,9 @@ class Wire(BaseModel):
 
 class Body(Wire):
     """Unknown members are ignored. A misspelt one is not: `requiresFai` would silently drop a gate."""
+
+    # FastAPI warns when it builds a deferred body at its first request.
+    model_config = ConfigDict(defer_build=False)
 
     @model_validator(mode="before")
     @classmethod
