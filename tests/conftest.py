@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -9,6 +10,9 @@ from tests.support.offline import OFFLINE_ENVIRONMENT
 for name in [name for name in os.environ if name.startswith(("AWS_", "GAUGELINE_"))]:
     del os.environ[name]
 os.environ.update(OFFLINE_ENVIRONMENT)
+# numpy's spare threads spin at each import, and nothing here multiplies large matrices.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+gc.set_threshold(50_000)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -25,6 +29,11 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "only_on(store): for volume or real threads, which moto cannot take")
+
+
+def pytest_collection_finish():
+    """What has been imported stays, so the garbage collector need not search it again and again."""
+    gc.freeze()
 
 
 def pytest_generate_tests(metafunc):

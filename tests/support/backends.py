@@ -3,7 +3,6 @@
 from contextlib import closing, contextmanager
 
 import boto3
-from moto import mock_aws
 
 from gaugeline.aws.dynamo_store import DynamoStore
 from gaugeline.local.database import Database
@@ -11,6 +10,7 @@ from gaugeline.local.feed import FeedReader
 from gaugeline.local.sqlite_store import SqliteStore
 from gaugeline.ports.images import to_image
 from gaugeline.ports.store import Put, Table
+from tests.support.quick_moto import mocked_aws
 from tests.support.tables import create_tables
 
 
@@ -91,5 +91,5 @@ def open_backend(name, folder, clock):
         with closing(Database(folder / "test.db")) as database:
             yield SqliteBackend(database, clock)
     else:
-        with mock_aws(config={"core": {"reset_boto3_session": False}}):
+        with mocked_aws():
             yield DynamoBackend(clock)
