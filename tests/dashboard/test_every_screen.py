@@ -1,12 +1,12 @@
 """The demo, as `make demo` starts it, on every screen."""
 
 import subprocess
-import sys
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import DESKTOP, TABLET
+from tests.support.server import command_line
 
 # Each step follows a link of that name, and waits for those words.
 TOUR = (
@@ -34,15 +34,7 @@ TOUR = (
 
 @pytest.fixture(scope="module")
 def link(tmp_path_factory):
-    command = [
-        sys.executable,
-        "-m",
-        "gaugeline",
-        "demo",
-        "--port=0",
-        "--data",
-        tmp_path_factory.mktemp("demo"),
-    ]
+    command = command_line("demo", "--port=0", "--data", tmp_path_factory.mktemp("demo"))
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo:
         try:
             yield next(line for line in demo.stdout if "#code=" in line).split()[-1]

@@ -3,7 +3,6 @@
 import json
 import re
 import subprocess
-import sys
 
 import httpx
 import jwt
@@ -13,6 +12,7 @@ from gaugeline.api.dashboard.app import create_app
 from gaugeline.local.http_server import listen, serving, url_of
 from tests.support.browser import need_the_page
 from tests.support.client import error_of
+from tests.support.server import command_line
 from tests.support.synthesis import ROOT
 from tests.support.template import template_of
 
@@ -58,7 +58,7 @@ def test_the_lock_file_names_no_address_to_download_from():
 
 
 def test_serve_prints_a_link_that_holds_no_token_and_gives_one_for_its_tenant(tmp_path):
-    command = [sys.executable, "-m", "gaugeline", "serve", "--data", tmp_path, "--port=0", "--tenant=acme"]
+    command = command_line("serve", "--data", tmp_path, "--port=0", "--tenant=acme")
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             url, link = (server.stdout.readline().split()[-1] for _ in range(2))

@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from tests.support.server import Server, eventually, gaugeline
+from tests.support.server import Server, eventually, forked_gaugeline, gaugeline
 
 
 def segments(data):
@@ -27,31 +27,33 @@ def test_a_folder_is_sealed_verified_lost_restored_and_served_again(own_server, 
     eventually(lambda: api.read("/violations")["total"])
     before = api.chart(id), api.read("/violations")
     assert own_server.stop() == 0
-    verdict = gaugeline("archive", "verify", "--data", data)
+    verdict = forked_gaugeline("archive", "verify", "--data", data)
     assert (verdict.returncode, verdict.stdout.strip().endswith("Revisions: 8.")) == (0, True), verdict
     assert not any(file.stat().st_mode & 0o222 for file in segments(data))
 
     new = tmp_path / "new"
-    assert gaugeline("archive", "restore", "--data", new, "--archive", data / "archive").returncode == 0
+    assert (
+        forked_gaugeline("archive", "restore", "--data", new, "--archive", data / "archive").returncode == 0
+    )
     with Server(new) as restored:
         api = restored.api()
         assert (api.chart(id), api.read("/violations")) == before
         api.sample(id, 2)
         restored.stop()
-    assert "Revisions: 9." in gaugeline("archive", "verify", "--data", new).stdout
+    assert "Revisions: 9." in forked_gaugeline("archive", "verify", "--data", new).stdout
 
     for file in data.glob("gaugeline.db*"):
         file.unlink()
-    refusal = gaugeline("serve", "--data", data, "--port", 0)
+    refusal = forked_gaugeline("serve", "--data", data, "--port", 0)
     assert (refusal.returncode, "archive restore" in refusal.stderr) == (2, True)
-    assert gaugeline("archive", "restore", "--data", data).returncode == 0
-    assert "not empty" in gaugeline("archive", "restore", "--data", data).stderr
+    assert forked_gaugeline("archive", "restore", "--data", data).returncode == 0
+    assert "not empty" in forked_gaugeline("archive", "restore", "--data", data).stderr
 
     auditor = shutil.copytree(data / "archive", tmp_path / "auditor" / "archive")
-    (key := tmp_path / "key.pem").write_text(gaugeline("archive", "public-key", "--data", data).stdout)
-    assert gaugeline("archive", "verify", "--archive", auditor, "--public-key", key).returncode == 0
+    (key := tmp_path / "key.pem").write_text(forked_gaugeline("archive", "public-key", "--data", data).stdout)
+    assert forked_gaugeline("archive", "verify", "--archive", auditor, "--public-key", key).returncode == 0
     segments(auditor.parent)[0].unlink()
-    verdict = gaugeline("archive", "verify", "--archive", auditor, "--public-key", key)
+    verdict = forked_gaugeline("archive", "verify", "--archive", auditor, "--public-key", key)
     assert (verdict.returncode, verdict.stdout.partition("/")[2]) == (1, "000000001.jsonl.gz is missing\n")
 
 
@@ -75,7 +77,7 @@ def test_an_old_or_damaged_database_is_not_served(own_server, tmp_path):
     own_server.stop()
     for content, words in [(old, "older than the archive"), (old[:4096].ljust(len(old), b"x"), "is damaged")]:
         database.write_bytes(content)
-        refusal = gaugeline("serve", "--data", own_server.data, "--port", 0)
+        refusal = forked_gaugeline("serve", "--data", own_server.data, "--port", 0)
         assert (words in refusal.stderr, refusal.stderr.count("\n")) == (True, 1), refusal.stderr
 
 

@@ -12,7 +12,7 @@ import pytest
 from websockets.exceptions import InvalidStatus
 
 from tests.support.client import error_of
-from tests.support.server import eventually, gaugeline, hear
+from tests.support.server import Server, eventually, forked_gaugeline, hear
 
 
 def every_sample(api, id):
@@ -114,11 +114,12 @@ def test_violations_that_were_never_stored_appear_after_a_restart(own_server):
     eventually(lambda: api.items("/violations", "sample_mean") == [6, 5, 4])
 
 
-def test_sigterm_ends_the_server_quietly_with_clients_connected(own_server):
-    assert httpx.get(f"{own_server.url}/qc/health", trust_env=False).status_code == 200
-    with own_server.socket("alerts", own_server.token()):
-        assert own_server.stop() == 0
-    assert "Traceback" not in own_server.log.read_text()
+def test_sigterm_ends_the_server_quietly_with_clients_connected(tmp_path):
+    with Server(tmp_path / "data", is_forked=False) as server:
+        assert httpx.get(f"{server.url}/qc/health", trust_env=False).status_code == 200
+        with server.socket("alerts", server.token()):
+            assert server.stop() == 0
+    assert "Traceback" not in server.log.read_text()
 
 
 def test_a_second_server_on_the_folder_or_the_port_gets_a_plain_message(server, tmp_path):
@@ -127,6 +128,6 @@ def test_a_second_server_on_the_folder_or_the_port_gets_a_plain_message(server, 
         (["--data", server.data, "--port", 0], "Another server is using the data folder"),
         (["--data", tmp_path, "--port", port], f"Port {port} is already in use"),
     ]:
-        result = gaugeline("serve", *arguments)
+        result = forked_gaugeline("serve", *arguments)
         assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1)
         assert words in result.stderr

@@ -14,7 +14,7 @@ from gaugeline.ports.clock import SystemClock
 from gaugeline.ports.store import StoreUnavailable
 from tests.support.machines import TOPIC, TRIGGER, samples_of, subgroups, tag_status, tagged
 from tests.support.mosquitto import Mosquitto, program
-from tests.support.server import PATIENCE, Server, eventually, gaugeline
+from tests.support.server import PATIENCE, Server, eventually, forked_gaugeline
 
 
 @pytest.fixture
@@ -35,8 +35,8 @@ def mosquitto(tmp_path, cleanup):
 
 @pytest.fixture
 def serve(tmp_path, cleanup):
-    return lambda url: cleanup.enter_context(
-        Server(tmp_path / "data", "--mqtt", url, "--mqtt-tenant", "acme")
+    return lambda url, **options: cleanup.enter_context(
+        Server(tmp_path / "data", "--mqtt", url, "--mqtt-tenant", "acme", **options)
     )
 
 
@@ -51,7 +51,7 @@ def await_subgroups(api, id, expected):
 
 def test_readings_become_samples_and_changes_need_no_restart(mosquitto, serve):
     broker = mosquitto().start()
-    server = serve(broker.url)
+    server = serve(broker.url, is_forked=False)
     api = server.api()
     changing = tagged(api, 2)
     triggered = tagged(api, 2, "ON_TRIGGER")
@@ -206,6 +206,6 @@ def test_tls_and_a_password_work_and_the_password_is_never_logged(mosquitto, ser
     ],
 )
 def test_a_bad_broker_option_fails_in_one_line_without_the_password(tmp_path, arguments, cause):
-    result = gaugeline("serve", "--data", tmp_path, "--port", 0, *arguments)
+    result = forked_gaugeline("serve", "--data", tmp_path, "--port", 0, *arguments)
     (line,) = result.stderr.splitlines()
     assert (result.returncode, cause in line, "s3cret" in line) == (2, True, False)

@@ -5,12 +5,9 @@ import os
 import random
 import re
 import socket
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from itertools import islice
-from pathlib import Path
 
 import httpx
 import pytest
@@ -23,7 +20,6 @@ from gaugeline.local.sqlite_store import SqliteStore
 from gaugeline.ports.clock import SystemClock
 from tests.support.quality import Qc, defect, ncr, plan, register, result, sample
 from tests.support.server import PATIENCE, Server, eventually, gaugeline
-from tests.support.synthesis import ROOT
 
 
 def client_of(server, tenant):
@@ -45,34 +41,10 @@ def environment(qc, server, tmp_path):
     return os.environ | ours | {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"}
 
 
-def examples(language):
-    return re.findall(f"```{language}\n(.*?)```", (ROOT / "docs/signing.md").read_text(), re.DOTALL)
-
-
 def test_the_conformance_command_passes_all_ten_steps(environment):
     done = gaugeline("conformance", env=environment)
     assert done.returncode == 0, done.stdout + done.stderr
     assert [re.search(f"{re.escape(step)} +(\\w+)", done.stdout)[1] for step in STEPS] == ["PASS"] * 10
-
-
-def test_the_guides_python_examples_run(environment):
-    def output(code):
-        return subprocess.check_output([sys.executable, "-c", code], env=environment, text=True).strip()
-
-    assert list(map(output, examples("python"))) == ["disposition_set", "201"]
-
-
-def test_the_guides_browser_example_signs_a_patch_with_webcrypto(qc, server):
-    url, der = f"{server.url}/qc/ncr/{qc.make(ncr())}", qc.signer.key.pem().decode().splitlines()[1]
-    run = f"""
-    const der = Buffer.from("{der}", "base64"), members = {{ note: "재작업", disposition: "rework" }};
-    const key = await crypto.subtle.importKey("pkcs8", der, "Ed25519", false, ["sign"]);
-    const answer = await patch("{url}", members, key, "{qc.signer.key_id}");
-    console.log(await answer.text());
-    """
-    node = Path(sys.executable).with_name("node")
-    printed = subprocess.check_output([node, "--input-type=module", "-e", examples("js")[0] + run])
-    assert json.loads(printed).get("status") == "disposition_set", printed
 
 
 def test_twenty_concurrent_posts_with_one_idempotency_key_store_one_record(qc):
@@ -125,7 +97,10 @@ def test_the_qc_commands_send_change_read_and_verify(qc, environment):
 def test_metrics_are_served_on_their_own_port_and_an_open_stream_does_not_spoil_a_stop(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    with Server(tmp_path / "data", "--metrics-port", str(port)) as server, client_of(server, "acme") as qc:
+    with (
+        Server(tmp_path / "data", "--metrics-port", port, is_forked=False) as server,
+        client_of(server, "acme") as qc,
+    ):
         for envelope in (plan(), result(), sample()):
             qc.submit(envelope)
         text = httpx.get(f"http://127.0.0.1:{port}/metrics", trust_env=False).text

@@ -3,9 +3,12 @@
 import json
 import subprocess
 import sys
+import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from functools import cached_property
+from pathlib import Path
 
 import pytest
 from websockets.sync.client import connect
@@ -13,13 +16,32 @@ from websockets.sync.client import connect
 from gaugeline.local.data_folder import DataFolder
 from gaugeline.local.token_issuer import TokenIssuer
 from tests.support.client import Api
+from tests.support.forks import Fork
 
 PATIENCE = 30
 
 
+def command_line(*arguments):
+    return [sys.executable, "-m", "gaugeline", *map(str, arguments)]
+
+
 def gaugeline(*arguments, **options):
-    command = [sys.executable, "-m", "gaugeline", *map(str, arguments)]
+    command = command_line(*arguments)
     return subprocess.run(command, capture_output=True, text=True, timeout=120, check=False, **options)
+
+
+def forked_gaugeline(*arguments):
+    """Quicker, for a command that some other test starts in a new interpreter."""
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as reader:
+        fork = Fork(arguments, log := Path(folder, "log"))
+        with fork.stdout:
+            output = reader.submit(fork.stdout.read)
+            try:
+                return subprocess.CompletedProcess(
+                    fork.args, fork.wait(120), output.result(), log.read_text()
+                )
+            finally:
+                fork.kill()
 
 
 def eventually(probe):
@@ -37,26 +59,21 @@ def hear(socket):
 
 
 class Server:
-    def __init__(self, data, *arguments):
-        self.data = data
-        self.arguments = arguments
+    """`gaugeline serve`. It is a fork, unless a test is about a new interpreter's start or its end."""
+
+    def __init__(self, data, *arguments, is_forked=True):
+        self.data, self.arguments, self._is_forked = data, arguments, is_forked
         self.log = data.with_suffix(".log")
         self.process = None
 
     def start(self):
-        command = [
-            sys.executable,
-            "-m",
-            "gaugeline",
-            "serve",
-            "--data",
-            self.data,
-            "--port",
-            "0",
-            *self.arguments,
-        ]
+        arguments = ["serve", "--data", self.data, "--port", 0, *self.arguments]
         with self.log.open("a") as log:
-            self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True)
+            self.process = (
+                Fork(arguments, self.log)
+                if self._is_forked
+                else subprocess.Popen(command_line(*arguments), stdout=subprocess.PIPE, stderr=log, text=True)
+            )
         with self.process.stdout as output:
             greeting = output.readline()
         assert greeting, self.log.read_text()
