@@ -3,16 +3,15 @@ import secrets
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.support.browser import DESKTOP, Tab, chromium, need_the_page
+from tests.support.browser import DESKTOP, Tab, launch_chromium, need_the_page
 from tests.support.server import Server
 
 
-# Playwright runs an event loop on this thread, so it must not outlast the module.
-@pytest.fixture(scope="module")
+# Playwright runs an event loop on this thread, so it must not outlast these tests.
+@pytest.fixture(scope="package")
 def browser():
     need_the_page()
-    path = chromium()
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path) as launched:
+    with sync_playwright() as playwright, launch_chromium(playwright) as launched:
         yield launched
 
 

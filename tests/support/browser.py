@@ -1,6 +1,7 @@
 """The dashboard as a person meets it: in Chromium, from a real server."""
 
 import os
+import re
 import shutil
 from urllib.parse import urlsplit
 
@@ -13,6 +14,8 @@ from tests.support.synthesis import ROOT
 
 AXE = ROOT / "web" / "node_modules" / "axe-core" / "axe.min.js"
 DESKTOP, TABLET = {"width": 1440, "height": 900}, {"width": 820, "height": 1180}
+# For each window Chromium would start processes that draw its address bar's lists: half of a test's cost.
+_UNSEEN = "WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess"
 
 expect.set_options(timeout=PATIENCE * 1000)
 
@@ -26,10 +29,14 @@ def need_the_page():
     need((BUILT / "index.html").exists(), "The dashboard is not built: run make web")
 
 
-def chromium():
-    found = shutil.which("chromium") or shutil.which("chromium-browser")
-    need(found, "There is no chromium on the PATH")
-    return found
+def launch_chromium(playwright):
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    need(path, "There is no chromium on the PATH")
+    # Of two lists Chromium heeds only the last, so ours must repeat whatever Playwright turns off.
+    with playwright.chromium.launch(executable_path=path, args=["--disable-gpu"]) as plain:
+        command = plain.new_browser_cdp_session().send("SystemInfo.getInfo")["commandLine"]
+    disabled = re.search(r"--disable-features=\S+", command)[0]
+    return playwright.chromium.launch(executable_path=path, args=["--disable-gpu", f"{disabled},{_UNSEEN}"])
 
 
 class Tab:
