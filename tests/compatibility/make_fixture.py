@@ -14,31 +14,19 @@ import httpx
 
 from gaugeline.ports.store import FORMAT
 from tests.compatibility.answers import answers_of
-from tests.support.furnishing import DIALECTS, document_of, furnish, real_value
+from tests.support.furnishing import DIALECTS, furnish, operations_of, reading_of
 from tests.support.persistence import check_archive, shift_on
 from tests.support.server import Server
 
 # These speak of the host, or of what expires.
 _NOT_KEPT = re.compile(r"/qc/(health|problems|spc/stream)|/\.well-known|/gui/artifacts")
-_FILTERS = {
-    "/api/v1/samples": "characteristic_id",
-    "/api/v1/samples/export": "characteristic_id",
-    "/qc/spc": "chart_id",
-    "/qc/calibration/due": "within",
-    "/api/trace/units": "runNo",
-    "/api/ingest/events": "runNo",
-}
 
 
 def reading_paths(names):
-    for dialect in DIALECTS:
-        for template, operations in document_of(dialect)["paths"].items():
-            if "get" in operations and not _NOT_KEPT.match(template):
-                values = {
-                    name: real_value(names, template, name) for name in re.findall(r"{(\w+)}", template)
-                }
-                query = {name: names[name]} if (name := _FILTERS.get(template)) else None
-                yield str(httpx.URL(template.format(**values), params=query))
+    for method, template in (each.split() for dialect in DIALECTS for each in operations_of(dialect)):
+        if method == "GET" and not _NOT_KEPT.match(template):
+            reading = reading_of(names, template)
+            yield str(httpx.URL(template.format(**reading.path), params=reading.query))
 
 
 def make(scratch, target):

@@ -9,7 +9,7 @@ from collections import Counter
 
 import pytest
 
-from tests.support.furnishing import DIALECTS, document_of, furnish
+from tests.support.furnishing import DIALECTS, furnish, operations_of
 from tests.support.persistence import shift_on
 from tests.support.server import Server
 from tests.support.synthesis import ROOT
@@ -21,19 +21,13 @@ CHECKS = (
     "response_headers_conformance",
     "response_schema_conformance",
 )
-# It answers for five minutes.
-ENDLESS = "GET /qc/spc/stream"
+STREAM = "GET /qc/spc/stream"
 
 
 @pytest.fixture(scope="module")
 def furnished(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("furnished") / "data") as server, shift_on(server, bulk=12) as jobs:
         yield server, furnish(jobs), jobs["wia"].signer
-
-
-def operations_of(dialect):
-    paths = document_of(dialect)["paths"]
-    return sorted({f"{method.upper()} {path}" for path in paths for method in paths[path]} - {ENDLESS})
 
 
 @pytest.mark.parametrize("dialect", DIALECTS)
@@ -43,8 +37,10 @@ def test_no_request_gets_an_answer_outside_the_document(request, dialect, tmp_pa
     furnished = request.getfixturevalue("furnished")
     (server, names, signer), operations = furnished, operations_of(dialect)
     if not is_whole:
-        operations = random.Random(seed).sample(operations, 5)
-    brief = {"names": names, "data": str(server.data), "seed": seed}
+        chosen = {STREAM, *random.Random(seed).sample(operations, 4)}
+        operations = [each for each in operations if each in chosen]
+    (tmp_path / "schemathesis.toml").write_text("max-stream-events = 1\n")
+    brief = {"names": names, "url": server.url, "data": str(server.data), "seed": seed}
     brief |= {"key_id": signer.key_id, "key": signer.key.pem().decode()}
     command = [sys.executable, "-m", "schemathesis.cli", "run", ROOT / f"docs/openapi/{dialect}.json"]
     command += ["--url", server.url, "--checks", ",".join(CHECKS), "--seed", str(seed), "--no-shrink"]
@@ -64,9 +60,11 @@ def test_no_request_gets_an_answer_outside_the_document(request, dialect, tmp_pa
     assert run.returncode == 0, run.stdout + run.stderr
 
     answers = [line.rsplit(" ", 1) for line in (tmp_path / "answers.txt").read_text().splitlines()]
-    served = {operation for operation, status in answers if status.startswith("2")}
-    statuses = Counter(status for _, status in answers)
-    print(f"{dialect}: {len(answers)} requests, {dict(statuses)}. No 2xx: {sorted(set(operations) - served)}")
-    assert {operation for operation, _ in answers} == set(operations)
-    assert len(served) > len(operations) / 3, "The requests did not get past the guards"
+    served = Counter(operation for operation, status in answers if status.startswith("2"))
+    print(
+        f"\n{dialect}: {len(operations)} routes, {len(answers)} requests, {served.total()} successes, "
+        f"of which {min(served[each] for each in operations)} on the route with the fewest."
+    )
+    assert set(operations) - set(served) == set(), "These got only refusals: see tests/support/occasions.py"
+    assert [STREAM, "silence"] not in answers
     assert "Traceback" not in server.log.read_text()

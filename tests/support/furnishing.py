@@ -1,17 +1,35 @@
 """One of everything on a real server, and the names by which the API documents ask for each."""
 
 import json
+import re
 
 from tests.support.mes import data_of
+from tests.support.occasions import Occasion
 from tests.support.persistence import check_when_settled
 from tests.support.quality import calibration, capa, finding
 from tests.support.synthesis import ROOT
 
 DIALECTS = ("openspc", "wia", "mes", "pdca")
 
+_FILTERS = {
+    "/api/v1/samples": "characteristic_id",
+    "/api/v1/samples/export": "characteristic_id",
+    "/qc/spc": "chart_id",
+    "/qc/spc/stream": "chart_id",
+    "/qc/calibration/due": "within",
+    "/api/trace/units": "runNo",
+    "/api/ingest/events": "runNo",
+}
+
 
 def document_of(dialect):
     return json.loads((ROOT / f"docs/openapi/{dialect}.json").read_text())
+
+
+def operations_of(dialect):
+    """Each as its method and its path's template."""
+    paths = document_of(dialect)["paths"]
+    return [f"{method.upper()} {path}" for path in paths for method in paths[path]]
 
 
 def furnish(jobs):
@@ -26,6 +44,12 @@ def furnish(jobs):
 
 def real_value(names, path, name):
     return names.get(path.partition("/{id}")[0].rpartition("/")[2] if name == "id" else name)
+
+
+def reading_of(names, template):
+    """A GET of what has been furnished."""
+    path = {name: real_value(names, template, name) for name in re.findall(r"{(\w+)}", template)}
+    return Occasion(path, query={name: names[name]} if (name := _FILTERS.get(template)) else None)
 
 
 def _charts(job):

@@ -13,7 +13,7 @@ from gaugeline.local.database import Database
 from gaugeline.local.sqlite_store import SqliteStore
 from gaugeline.ports.clock import SystemClock
 from tests.support.quality import register
-from tests.support.server import PATIENCE, gaugeline
+from tests.support.server import PATIENCE, forked_gaugeline
 from tests.support.shift import JOBS
 
 _MOST_CUTS = 1000
@@ -115,11 +115,11 @@ def check_when_settled(jobs):
             except AssertionError:
                 if time.monotonic() > deadline:
                     raise
-                time.sleep(0.5)
+                time.sleep(0.2)
 
 
 def check_archive(data):
-    verdict = gaugeline("archive", "verify", "--data", data)
+    verdict = forked_gaugeline("archive", "verify", "--data", data)
     assert verdict.returncode == 0, verdict.stdout + verdict.stderr
     assert "on their way" not in verdict.stdout
     return verdict.stdout
