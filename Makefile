@@ -21,8 +21,9 @@ demo: .venv/.runtime
 web: .venv/.dev
 	"$(BIN)/python" hatch_build.py
 
+# Three workers keep two cores busy while tests wait for a server or a browser.
 test: $(PAGE) $(WEB_TOOLS)
-	"$(BIN)/pytest" -n 2 $(ARGS)
+	"$(BIN)/pytest" -n 3 --dist worksteal $(ARGS)
 
 lint: $(WEB_TOOLS)
 	"$(BIN)/ruff" check .

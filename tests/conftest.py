@@ -1,10 +1,12 @@
 import gc
 import os
+import threading
 
 import pytest
 from hypothesis import settings
 
 from tests.support.offline import OFFLINE_ENVIRONMENT
+from tests.support.synthesis import synthesised
 
 # Before anything imports boto3 or the CDK.
 for name in [name for name in os.environ if name.startswith(("AWS_", "GAUGELINE_"))]:
@@ -29,6 +31,12 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "only_on(store): for volume or real threads, which moto cannot take")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """While the workers collect, or each would stand idle at its first table."""
+    threading.Thread(target=synthesised, args=["dev"]).start()
 
 
 def pytest_collection_finish():

@@ -1,9 +1,9 @@
 import pytest
 
-from infra.settings import STAGES
+from tests.support.synthesis import STAGE_NAMES
 from tests.support.template import template_of
 
 
-@pytest.fixture(params=sorted(file.stem for file in STAGES.glob("*.toml")))
+@pytest.fixture(params=STAGE_NAMES)
 def template(request):
     return template_of(request.param)

@@ -1,7 +1,7 @@
 """The command line as a process of its own that need not import anything: most of a start is imports.
 
-It is forked from a process that has imported the package and done nothing else. Signals, locks, limits and exit
-codes are real. What a fork cannot show is the order of imports and the interpreter's own shutdown.
+It is forked from a process that has imported the package and done nothing else. Signals, locks, limits and
+exit codes are real. What a fork cannot show is the order of imports and the interpreter's own shutdown.
 """
 
 import gc

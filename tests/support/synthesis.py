@@ -12,19 +12,26 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from infra.settings import STAGES
+
 ROOT = Path(__file__).resolve().parents[2]
 KEPT = ROOT / "build" / "synthesis"
+STAGE_NAMES = sorted(file.stem for file in STAGES.glob("*.toml"))
 
+# In one process, since starting the CDK and its validator takes longer than a stage does.
 # The app takes names from the package, so the modules that it imported are among its sources.
-_RUN_APP = """
-import json, sys
-from infra.app import main
-main()
+_EVERY_STAGE = f"""
+import functools, json, os, sys
+import aws_cdk, infra.app
+for stage in {STAGE_NAMES}:
+    out = os.path.join(os.environ["CDK_OUTDIR"], stage)
+    infra.app.App = functools.partial(aws_cdk.App, outdir=out, context=dict(stage=stage))
+    infra.app.main()
 print(json.dumps([file for module in list(sys.modules.values()) if (file := vars(module).get("__file__"))]))
 """
 
 
-def run_app(out, program=_RUN_APP, **context):
+def run_app(out, program="from infra.app import main; main()", **context):
     """As the CDK's command line runs it, with a stand-in for the bundle."""
     bundle = out / "bundle"
     for part in ("layer", "code"):
@@ -40,35 +47,40 @@ def run_app(out, program=_RUN_APP, **context):
     return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, check=False)
 
 
-@cache
 def synthesised(stage):
-    """The folder of the stage's templates. Workers take turns, and none overwrites what another reads."""
+    """The folder of the stage's templates."""
+    return _every_stage() / stage
+
+
+@cache
+def _every_stage():
+    """Workers take turns, and none overwrites what another reads."""
     KEPT.mkdir(parents=True, exist_ok=True)
-    imports = KEPT / f"{stage}.imports.json"
-    with FileLock(KEPT / f"{stage}.lock"):
-        if imports.exists() and (folder := _folder(stage, json.loads(imports.read_text()))).exists():
+    imports = KEPT / "imports.json"
+    with FileLock(KEPT / "lock"):
+        if imports.exists() and (folder := _folder(json.loads(imports.read_text()))).exists():
             return folder
-        draft = KEPT / f"{stage}.draft"
+        draft = KEPT / "draft"
         shutil.rmtree(draft, ignore_errors=True)
-        before = _folder(stage, [])
-        done = run_app(draft, stage=stage)
+        before = _folder([])
+        done = run_app(draft, _EVERY_STAGE)
         assert done.returncode == 0, done.stderr
-        assert _folder(stage, []) == before, "The app was edited while it was being synthesised"
+        assert _folder([]) == before, "The app was edited while it was being synthesised"
         files = map(Path, json.loads(done.stdout.splitlines()[-1]))
         ours = sorted(str(file.relative_to(ROOT)) for file in files if file.is_relative_to(ROOT / "shared"))
-        folder = _folder(stage, ours)
+        folder = _folder(ours)
         if not folder.exists():
             draft.rename(folder)
         imports.write_text(json.dumps(ours))
-        for old in sorted(KEPT.glob(f"{stage}-*"), key=lambda each: each.stat().st_mtime)[:-20]:
+        for old in sorted(KEPT.glob("stages-*"), key=lambda each: each.stat().st_mtime)[:-20]:
             shutil.rmtree(old)
         return folder
 
 
-def _folder(stage, imported):
+def _folder(imported):
     app = (file for file in (ROOT / "infra").rglob("*.*") if "__pycache__" not in file.parts)
     sources = [*sorted(app), *(ROOT / name for name in ("cdk.json", "layers/bundle.py", *imported))]
     digest = hashlib.sha256(f"{version('aws-cdk-lib')} {version('cdk-nag')}".encode())
     for file in filter(Path.is_file, sources):
         digest.update(file.name.encode() + file.read_bytes())
-    return KEPT / f"{stage}-{digest.hexdigest()[:16]}"
+    return KEPT / f"stages-{digest.hexdigest()[:16]}"
