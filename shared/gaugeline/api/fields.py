@@ -67,6 +67,5 @@ def fault_of(place: Sequence[int | str], fault: Mapping[str, Any]) -> tuple[str,
     """One of pydantic's faults as a field, written like `samples[3].measurements[0]`, and a cause."""
     field = "".join(f"[{step}]" if isinstance(step, int) else f".{step[:100]}" for step in place)
     wants_object = fault["type"] in ("model_type", "model_attributes_type")
-    return field.removeprefix(".") or "body", "Input should be a JSON object" if wants_object else fault[
-        "msg"
-    ]
+    cause = "Input should be a JSON object" if wants_object else fault["msg"]
+    return field.removeprefix(".") or "body", cause

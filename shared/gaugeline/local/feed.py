@@ -22,9 +22,8 @@ class FeedReader:
         self._handler = handler
         with database.transaction() as connection:
             connection.execute("INSERT OR IGNORE INTO readers VALUES (?, 0)", (name,))
-        self._position = self._saved = database.read("SELECT position FROM readers WHERE name = ?", name)[0][
-            0
-        ]
+        (saved,) = database.read("SELECT position FROM readers WHERE name = ?", name)[0]
+        self._position = self._saved = saved
 
     def catch_up(self) -> None:
         while self.deliver_next():

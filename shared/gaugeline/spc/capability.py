@@ -10,17 +10,9 @@ from gaugeline.spc import keys
 from gaugeline.spc.characteristic import Characteristic
 from gaugeline.spc.chart_state import find_characteristic
 from gaugeline.spc.limits import can_set_limits
-from gaugeline.spc.refusals import GaugeTooCoarse, TooFewSamples
+from gaugeline.spc.refusals import estimating
 from gaugeline.spc.sample import Point, Sample
-from gaugeline.stats import (
-    Capability,
-    Histogram,
-    NoVariation,
-    StatsError,
-    TooLittleData,
-    capability,
-    histogram,
-)
+from gaugeline.stats import Capability, Histogram, StatsError, capability, histogram
 from gaugeline.stats.subgroups import as_table
 
 
@@ -39,7 +31,8 @@ def read_capability(
 ) -> CapabilityStudy:
     """Of the latest `count` samples of the period. Sigma comes from them, and not from the frozen limits."""
     characteristic, _ = find_characteristic(call, id)
-    chart, (usl, lsl) = characteristic.shewhart, dict(characteristic.setup.specification).values()
+    chart, specification = characteristic.shewhart, characteristic.setup.specification
+    usl, lsl = specification.usl, specification.lsl
     if chart.is_attribute:
         raise Invalid(
             f"Capability is for measurements, and the {chart.label} chart is of counts.", "chart_type"
@@ -52,21 +45,18 @@ def read_capability(
     used = [point for point in points if can_set_limits(point, chart)]
     values = _measurements(call, used)
     try:
-        # Those left out stay in their places: no moving range may span one.
-        table = as_table([values.get(point.seq, ()) for point in points])
-        study = capability(
-            table,
-            lsl=lsl,
-            usl=usl,
-            target=characteristic.target,
-            chart=chart,
-            confidence=confidence,
-            box_cox=box_cox,
-        )
-    except NoVariation as error:
-        raise GaugeTooCoarse(str(error)) from error
-    except TooLittleData as error:
-        raise TooFewSamples(str(error)) from error
+        with estimating():
+            # Those left out stay in their places: no moving range may span one.
+            table = as_table([values.get(point.seq, ()) for point in points])
+            study = capability(
+                table,
+                lsl=lsl,
+                usl=usl,
+                target=characteristic.target,
+                chart=chart,
+                confidence=confidence,
+                box_cox=box_cox,
+            )
     except StatsError as error:
         raise Invalid(str(error), "box_cox" if box_cox else "spec_limits") from error
     return CapabilityStudy(characteristic, used, study, histogram(table))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from enum import StrEnum
+from typing import TypeVar
 
 from gaugeline.kernel.calls import Call
 from gaugeline.kernel.commits import Decision, commit_once
@@ -47,6 +48,9 @@ class Node(Record):
 
     def key(self, tenant: str) -> Key:
         return keys.node(tenant, self.id)
+
+
+_Kept = TypeVar("_Kept", Node, Characteristic)
 
 
 class Numbering(Record):
@@ -136,7 +140,7 @@ def change_node(call: Call, id: int, name: str | None, type: NodeType | None) ->
         node = find_node(call, id)
         if type not in (None, node.type):
             _require_above(call, node, "change its type")
-        node = _touched(call, node).but(name=name or node.name, type=type or node.type)
+        node = touched(call, node).but(name=name or node.name, type=type or node.type)
         return Decision(node, [node.put(call.tenant)])
 
     return commit_once(call, Node, decide)
@@ -151,7 +155,7 @@ def remove_node(call: Call, id: int) -> Node:
             raise NodeInUse(f"Hierarchy node {id} has child nodes. Delete those first.")
         if any(_characteristics_at(call, node.path)):
             raise NodeInUse(f"Hierarchy node {id} has characteristics, perhaps archived ones.")
-        node = _touched(call, node).but(deleted=True)
+        node = touched(call, node).but(deleted=True)
         return Decision(node, [node.put(call.tenant), numbering.revised().put(call.tenant)])
 
     return commit_once(call, Node, decide, keys.numbering(call.tenant))
@@ -162,5 +166,6 @@ def _require_above(call: Call, node: Node, action: str) -> None:
         raise Forbidden(f"This token is confined to node {node.id}, so it cannot {action}.")
 
 
-def _touched(call: Call, node: Node) -> Node:
-    return node.revised(updated_at=call.clock.now(), updated_by=call.caller.subject)
+def touched(call: Call, record: _Kept) -> _Kept:
+    """Its next revision, marked with who changes it and when."""
+    return record.revised(updated_at=call.clock.now(), updated_by=call.caller.subject)

@@ -12,10 +12,11 @@ from gaugeline.kernel.records import Value
 from gaugeline.spc import keys
 from gaugeline.spc.characteristic import Characteristic, LimitSet, LimitsSource
 from gaugeline.spc.chart_state import find_characteristic, find_state
+from gaugeline.spc.hierarchy import touched
 from gaugeline.spc.judging import subgroups_of
-from gaugeline.spc.refusals import GaugeTooCoarse, TooFewSamples
+from gaugeline.spc.refusals import TooFewSamples, estimating
 from gaugeline.spc.sample import Point
-from gaugeline.stats import ChartType, Limits, NoVariation, TooLittleData, estimate_limits
+from gaugeline.stats import ChartType, Limits, estimate_limits
 
 FEWEST_SAMPLES = 10
 
@@ -43,14 +44,9 @@ def recalculate_limits(
             raise TooFewSamples(
                 f"Limits need {FEWEST_SAMPLES} subgroups of two or more, and {with_spread} can be used."
             )
-        try:
+        with estimating():
             limits = estimate(before, points, usable)
-        except NoVariation as error:
-            raise GaugeTooCoarse(str(error)) from error
-        except TooLittleData as error:
-            raise TooFewSamples(str(error)) from error
-        touched = before.revised(updated_at=call.clock.now(), updated_by=call.caller.subject)
-        after, limit_set = with_limits(touched, limits, LimitsSource.CALCULATED, reason, used)
+        after, limit_set = with_limits(touched(call, before), limits, LimitsSource.CALCULATED, reason, used)
         result = Recalculation(previous=before.setup.limits, new=limit_set)
         if dry_run:
             return Decision(result)

@@ -1,6 +1,10 @@
 """The refusals that are particular to SPC."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from gaugeline.kernel.refusals import Refusal
+from gaugeline.stats import NoVariation, TooLittleData
 
 
 class WrongMeasurementCount(Refusal):
@@ -41,3 +45,14 @@ class GaugeTooCoarse(Refusal):
 
 class OutOfIds(Refusal):
     pass
+
+
+@contextmanager
+def estimating() -> Iterator[None]:
+    """Samples that give no sigma are refused in the domain's words."""
+    try:
+        yield
+    except NoVariation as error:
+        raise GaugeTooCoarse(str(error)) from error
+    except TooLittleData as error:
+        raise TooFewSamples(str(error)) from error

@@ -6,7 +6,7 @@ from gaugeline.kernel.refusals import Invalid
 from gaugeline.ports.store import Delete, Write
 from gaugeline.spc import ids, keys
 from gaugeline.spc.aliases import rename
-from gaugeline.spc.changes import Changes as Changes
+from gaugeline.spc.changes import Changes
 from gaugeline.spc.characteristic import (
     Characteristic,
     LimitSet,
@@ -19,7 +19,7 @@ from gaugeline.spc.characteristic import (
 )
 from gaugeline.spc.chart_choices import given_limits, kept_limits, restarts, with_chart
 from gaugeline.spc.chart_state import ChartState, find_characteristic
-from gaugeline.spc.hierarchy import find_node, read_numbering
+from gaugeline.spc.hierarchy import find_node, read_numbering, touched
 from gaugeline.spc.limits import with_limits
 from gaugeline.spc.overviews import Overview, overviews
 from gaugeline.spc.refusals import HasSamples, OutOfIds
@@ -59,8 +59,7 @@ def add_characteristic(call: Call, node_id: int, name: str, provider: Provider, 
 def change_characteristic(call: Call, id: int, changes: Changes) -> Overview:
     def decide() -> Decision[Overview]:
         before, state = find_characteristic(call, id)
-        touched = before.revised(updated_at=call.clock.now(), updated_by=call.caller.subject)
-        characteristic, limit_sets = _changed(touched, changes)
+        characteristic, limit_sets = _changed(touched(call, before), changes)
         state, tag_status, wiring = rewire(call, before, characteristic, state)
         if state.sample_count and before.chart.plots != characteristic.chart.plots:
             raise HasSamples(
@@ -83,9 +82,7 @@ def remove_characteristic(call: Call, id: int) -> Characteristic:
             raise HasSamples(
                 f'Characteristic {id} has samples. Archive it instead: PATCH {{"archived": true}}.'
             )
-        gone = characteristic.revised(
-            deleted=True, updated_at=call.clock.now(), updated_by=call.caller.subject
-        )
+        gone = touched(call, characteristic).but(deleted=True)
         writes: list[Write] = [
             gone.put(call.tenant),
             Delete(state.key(call.tenant), state.revision),

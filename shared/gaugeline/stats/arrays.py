@@ -17,5 +17,5 @@ def rounding_slack(magnitude: float | Floats, sigma: float | Floats = 0.0) -> fl
     It stays under the gap between decimals of 15 digits. The sigma term covers a mean near zero, whose
     error comes from the measurements that cancelled in it.
     """
-    slack: float | Floats = abs(magnitude) * (4 * _EPSILON) + sigma * (256 * _EPSILON)
-    return slack
+    size = np.abs(magnitude) if isinstance(magnitude, np.ndarray) else abs(magnitude)
+    return size * (4 * _EPSILON) + sigma * (256 * _EPSILON)

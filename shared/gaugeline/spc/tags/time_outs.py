@@ -1,6 +1,5 @@
 """Making samples of the buffers whose time is up. Only a buffer that holds readings is listed as due."""
 
-import heapq
 import logging
 from datetime import datetime
 from functools import partial
@@ -8,7 +7,8 @@ from functools import partial
 from gaugeline.kernel.calls import Services
 from gaugeline.kernel.commits import Decision, commit_when_free
 from gaugeline.kernel.keys import tenant_of
-from gaugeline.ports.store import Key, walk
+from gaugeline.kernel.shards import walk_together
+from gaugeline.ports.store import Key
 from gaugeline.spc import keys as spc_keys
 from gaugeline.spc.tags import keys
 from gaugeline.spc.tags.buffer import Buffer, on_time
@@ -23,9 +23,8 @@ class TimeOutsFailed(Exception):
 
 def serve_time_outs(services: Services, until: datetime) -> None:
     """The longest overdue goes first, so a run that is cut short starves no shard. Runs may overlap."""
-    shards = (walk(services.store, span, 100) for span in keys.due(until))
     failures = 0
-    for item in heapq.merge(*shards, key=lambda item: item.listings[0].sort):
+    for _, item in walk_together(services.store, keys.due(until), 100):
         try:
             turn = spc_keys.chart_state(tenant_of(item.key), Buffer.of(item).characteristic_id)
             commit_when_free(services, partial(_decide, services, item.key, until), turn)
