@@ -1,6 +1,7 @@
 """A long history, many subscribers, and a cold start."""
 
 import json
+import os
 import socket
 import statistics
 import subprocess
@@ -18,10 +19,13 @@ from benchmarks.spc import Chart
 
 _IMPORT = """
 import importlib, sys, time
+function, *libraries = sys.argv[1:]
 start = time.perf_counter()
-for name in sys.argv[1:]:
+for name in libraries:
     importlib.import_module(name)
-print(time.perf_counter() - start, *(name for name in sys.modules if name != "__main__"))
+baseline = time.perf_counter() - start
+importlib.import_module(function)
+print(time.perf_counter() - start, baseline, *sys.modules)
 """
 
 
@@ -105,22 +109,22 @@ def _wait_until_sealed(rig: Rig) -> None:
 
 
 def imports(_: Rig) -> list[Result]:
-    """The baseline imports every module of a library that the function's import loads, and none of ours."""
+    """A fresh process imports every library module that the function loads, and then the function."""
+    # The bundle is compiled, so the first run has to leave bytecode for the others.
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
-    def timed(*modules: str) -> tuple[float, list[str]]:
-        seconds, *loaded = subprocess.check_output(
-            [sys.executable, "-c", _IMPORT, *modules], text=True
+    def imported(*modules: str) -> list[str]:
+        return subprocess.check_output(
+            [sys.executable, "-c", _IMPORT, *modules], text=True, env=environment
         ).split()
-        return float(seconds), loaded
 
     results = []
     for name in sorted(file.parent.name for file in Path("functions").glob("*/handler.py")):
         ours = f"gaugeline.handlers.on_aws.{name}"
-        libraries = [each for each in timed(ours)[1] if _is_importable_library(each)]
-        function, baseline = zip(*((timed(ours)[0], timed(*libraries)[0]) for _ in range(5)), strict=True)
-        results.append(
-            Result(f"Import of {name}", min(function), "its libraries", min(baseline), target=1.25)
-        )
+        libraries = list(filter(_is_importable_library, imported(ours)[2:]))
+        runs = [list(map(float, imported(ours, *libraries)[:2])) for _ in range(7)]
+        whole, baseline = sorted(runs, key=lambda run: run[0] / run[1])[len(runs) // 2]
+        results.append(Result(f"Import of {name}", whole, "its libraries", baseline, target=1.25))
     return results
 
 

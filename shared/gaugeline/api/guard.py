@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response
-from fastapi.routing import APIRoute
 from starlette.requests import ClientDisconnect
 
 from gaugeline.api.bearer import TokenVerifier
+from gaugeline.api.deferred_route import DeferredRoute
 from gaugeline.api.json_text import parse_json
 from gaugeline.kernel.access import Audience, Scope
 from gaugeline.kernel.calls import Call, Services, Submission
@@ -37,10 +37,13 @@ def guarded_by(scope: Scope, body_bytes: int = USUAL_BODY_BYTES) -> dict[str, An
     return {"security": [{BEARER_SCHEME: [scope.value]}], _BODY_LIMIT: body_bytes}
 
 
-class GuardedRoute(APIRoute):
-    """A route that names no scope cannot be built."""
-
+class GuardedRoute(DeferredRoute):
     audience = Audience.GAUGELINE
+
+    def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
+        if "security" not in (options["openapi_extra"] or {}):
+            raise LookupError(f"{path} names no scope. Declare it with `guarded_by`.")
+        super().__init__(path, endpoint, **options)
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         run_route = super().get_route_handler()
@@ -110,6 +113,14 @@ def request_id(request: Request) -> str:
         invocation = getattr(request.scope.get("aws.context"), "aws_request_id", None)
         request.scope["gaugeline.request_id"] = invocation or _random_id()
     return str(request.scope["gaugeline.request_id"])
+
+
+def usual_headers(request: Request) -> dict[str, str]:
+    return {
+        "X-Request-Id": request_id(request),
+        "Cache-Control": "no-store",
+        "X-Content-Type-Options": "nosniff",
+    }
 
 
 def _random_id() -> str:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 
-from gaugeline.api.guard import USUAL_BODY_BYTES, GuardedRoute, guarded_by, request_id
+from gaugeline.api.guard import USUAL_BODY_BYTES, GuardedRoute, guarded_by, usual_headers
 from gaugeline.api.mes.wire.envelope import Code, RunNo, Success, Wire
 from gaugeline.kernel.access import Scope
 from gaugeline.kernel.pages import DEEPEST, Paging
@@ -50,12 +50,7 @@ def answer(request: Request, data: Wire) -> Response:
 def json_response(
     request: Request, text: str | bytes, status: int = 200, headers: Mapping[str, str] | None = None
 ) -> Response:
-    usual = {
-        "X-Request-Id": request_id(request),
-        "Cache-Control": "no-store",
-        "X-Content-Type-Options": "nosniff",
-    }
-    return Response(text, status, usual | dict(headers or {}), "application/json")
+    return Response(text, status, usual_headers(request) | dict(headers or {}), "application/json")
 
 
 def works_of(request: Request) -> Works:

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from pydantic import BaseModel
 
 from gaugeline.api.fields import LARGEST_ID, Moment
-from gaugeline.api.guard import USUAL_BODY_BYTES, GuardedRoute, guarded_by, request_id
+from gaugeline.api.guard import USUAL_BODY_BYTES, GuardedRoute, guarded_by, request_id, usual_headers
 from gaugeline.api.openspc.wire.envelope import APIResponse, ResponseMeta
 from gaugeline.kernel.access import Scope
 from gaugeline.kernel.pages import Paging, Period
@@ -50,12 +50,7 @@ def meta_of(request: Request) -> ResponseMeta:
 
 
 def json_response(request: Request, body: BaseModel, status: int) -> Response:
-    headers = {
-        "X-Request-Id": request_id(request),
-        "Cache-Control": "no-store",
-        "X-Content-Type-Options": "nosniff",
-    }
-    return Response(body.model_dump_json(), status, headers, "application/json")
+    return Response(body.model_dump_json(), status, usual_headers(request), "application/json")
 
 
 async def _paging(

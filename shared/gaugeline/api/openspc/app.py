@@ -1,5 +1,7 @@
 """The OpenSPC application. Lambda and `gaugeline serve` both run this."""
 
+from functools import cache
+
 from fastapi import FastAPI
 from fastapi.responses import JSONResponse
 
@@ -22,10 +24,11 @@ def create_app(host: Host) -> FastAPI:
     app = FastAPI(routes=list(ROUTES), openapi_url=None, redirect_slashes=False)
     app.state.host = host
     handle_errors(app)
+    document = cache(lambda: describe(ROUTES))
 
     @app.get(f"{BASE}/openapi.json")
     @app.get("/openapi.json")
     def openapi() -> JSONResponse:
-        return JSONResponse(describe(ROUTES))
+        return JSONResponse(document())
 
     return app

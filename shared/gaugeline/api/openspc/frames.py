@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from gaugeline.api.openspc.wire.samples import chart_figures
+from gaugeline.api.openspc.wire.figures import chart_figures
 from gaugeline.spc.batches import Batch
 from gaugeline.spc.characteristic import NO_LIMITS, LimitSet
 from gaugeline.spc.evaluation import Signal

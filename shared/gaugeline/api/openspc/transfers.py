@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from fastapi import Depends, Query, Request, Response
 
-from gaugeline.api.guard import BATCH_BODY_BYTES, guarded_by, read_body, request_id
+from gaugeline.api.guard import BATCH_BODY_BYTES, guarded_by, read_body, usual_headers
 from gaugeline.api.openspc.answers import serving
 from gaugeline.files import FileError, exports
 from gaugeline.kernel.access import Scope
@@ -82,10 +82,5 @@ def download(request: Request, name: str, format: str, rows: exports.Rows) -> Re
     content = exports.as_csv(rows) if format == "csv" else exports.as_xlsx(rows, name)
     if len(content) > BATCH_BODY_BYTES:
         raise Invalid(f"An export holds at most {BATCH_BODY_BYTES >> 20} MB. Narrow the dates.", "from_date")
-    headers = {
-        "Content-Disposition": f'attachment; filename="{name}.{format}"',
-        "X-Request-Id": request_id(request),
-        "Cache-Control": "no-store",
-        "X-Content-Type-Options": "nosniff",
-    }
+    headers = usual_headers(request) | {"Content-Disposition": f'attachment; filename="{name}.{format}"'}
     return Response(content, 200, headers, _MEDIA_TYPES[format])

@@ -5,9 +5,9 @@ from collections.abc import Callable, Coroutine
 from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response
-from fastapi.routing import APIRoute
 from starlette.concurrency import run_in_threadpool
 
+from gaugeline.api.deferred_route import DeferredRoute
 from gaugeline.api.guard import USUAL_BODY_BYTES, read_body
 from gaugeline.api.wia.admission import Visit
 from gaugeline.api.wia.compression import compress
@@ -19,7 +19,7 @@ OPEN: dict[str, Any] = {"security": []}
 _VISIT = "gaugeline.visit"
 
 
-class SignedRoute(APIRoute):
+class SignedRoute(DeferredRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         run_route = super().get_route_handler()
         is_open, takes_envelope = self.openapi_extra == OPEN, self.body_field is not None

@@ -9,11 +9,13 @@ from pydantic_core import PydanticCustomError
 
 from gaugeline.api.fields import Flag, Id, Number
 from gaugeline.api.openspc.wire.chart_choices import ChartChoices, ChartChosen, SubgroupSize, chart_chosen
+from gaugeline.api.openspc.wire.envelope import Answer
 from gaugeline.api.openspc.wire.hierarchy import Name
 from gaugeline.api.openspc.wire.optional import if_any
 from gaugeline.api.openspc.wire.rules import RuleIds
 from gaugeline.kernel.refusals import Invalid
 from gaugeline.spc.aliases import MAX_ALIAS_LENGTH, AliasKind, alias_of
+from gaugeline.spc.changes import Changes
 from gaugeline.spc.characteristic import (
     MAX_TOPIC_LENGTH,
     NO_LIMITS,
@@ -21,7 +23,6 @@ from gaugeline.spc.characteristic import (
     Trigger,
 )
 from gaugeline.spc.overviews import Overview
-from gaugeline.spc.setting_up import Changes
 from gaugeline.spc.tags.buffer import TagStatus
 from gaugeline.stats import ALL_RULES, ChartType
 
@@ -137,7 +138,7 @@ def refuse_nulls(named: dict[str, Any], members: tuple[str, ...], where: str = "
             raise Invalid("This cannot be cleared. Leave it out to keep it.", where + member)
 
 
-class TagStatusResponse(BaseModel):
+class TagStatusResponse(Answer):
     buffered_readings: int = Field(description="Those that wait to be a sample.")
     last_reading_at: datetime | None
     unreadable_count: int
@@ -156,7 +157,7 @@ def _tag_status(status: TagStatus) -> TagStatusResponse:
     )
 
 
-class Sparkline(BaseModel):
+class Sparkline(Answer):
     """The lines are those of these values, so on an EWMA or CUSUM chart they do not judge."""
 
     values: list[float] = Field(description="The last 20 means or plotted counts not excluded, oldest first.")

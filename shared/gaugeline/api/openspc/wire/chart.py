@@ -4,9 +4,10 @@ import math
 from datetime import datetime
 from typing import Literal, SupportsFloat
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from gaugeline.api.openspc.wire.chart_choices import ChartChosen, chart_chosen
+from gaugeline.api.openspc.wire.envelope import Answer
 from gaugeline.api.openspc.wire.optional import if_any
 from gaugeline.api.openspc.wire.samples import ChartFigures
 from gaugeline.spc.characteristic import NO_LIMITS, LimitsSource
@@ -14,7 +15,7 @@ from gaugeline.spc.chart_data import Chart
 from gaugeline.stats import ChartType, Companion, Limits
 
 
-class Dispersion(BaseModel):
+class Dispersion(Answer):
     """The companion chart's lines, for a subgroup of full size."""
 
     chart_type: Literal["MR", "R", "S"]
@@ -23,7 +24,7 @@ class Dispersion(BaseModel):
     lcl: float | None
 
 
-class PointDispersion(BaseModel):
+class PointDispersion(Answer):
     value: float | None
     ucl: float | None
     lcl: float | None

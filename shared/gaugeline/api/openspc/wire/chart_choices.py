@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import BaseModel, ConfigDict, Field
 
 from gaugeline.api.fields import WHOLE, Flag, Number
+from gaugeline.api.openspc.wire.envelope import Answer
 from gaugeline.api.openspc.wire.optional import if_any
 from gaugeline.spc.characteristic import MAX_SUBGROUP_SIZE, Characteristic
 from gaugeline.stats import ChartType, Design, RuleSet
@@ -60,7 +61,7 @@ class ChartChoices(BaseModel):
     )
 
 
-class ChartChosen(BaseModel):
+class ChartChosen(Answer):
     """Each member is there only if it was chosen."""
 
     min_subgroup_size: int | None = if_any()

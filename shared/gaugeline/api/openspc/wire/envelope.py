@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Generic, Self, TypeVar
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from gaugeline.kernel.pages import DEEPEST, Page
 
@@ -12,33 +12,38 @@ T = TypeVar("T")
 S = TypeVar("S")
 
 
-class ResponseMeta(BaseModel):
+class Answer(BaseModel):
+    # A function's start builds no model that it does not use. Not for a body: FastAPI would warn.
+    model_config = ConfigDict(defer_build=True)
+
+
+class ResponseMeta(Answer):
     timestamp: datetime
     request_id: str
 
 
-class APIResponse(BaseModel, Generic[T]):
+class APIResponse(Answer, Generic[T]):
     data: T
     meta: ResponseMeta
 
 
-class ErrorDetail(BaseModel):
+class ErrorDetail(Answer):
     field: str
     message: str
 
 
-class ErrorResponse(BaseModel):
+class ErrorResponse(Answer):
     code: str
     message: str
     details: list[ErrorDetail]
 
 
-class APIError(BaseModel):
+class APIError(Answer):
     error: ErrorResponse
     meta: ResponseMeta
 
 
-class ItemList(BaseModel, Generic[T]):
+class ItemList(Answer, Generic[T]):
     items: list[T]
     total: int
 

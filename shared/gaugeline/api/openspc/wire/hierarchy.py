@@ -8,6 +8,7 @@ from typing import Annotated
 from pydantic import BaseModel, Field
 
 from gaugeline.api.fields import NOT_BLANK, Id
+from gaugeline.api.openspc.wire.envelope import Answer
 from gaugeline.spc.characteristic import Characteristic
 from gaugeline.spc.hierarchy import Node, NodeType
 
@@ -26,7 +27,7 @@ class HierarchyUpdate(BaseModel):
     parent_id: Id | None = Field(default=None, description="Only the present parent: nodes do not move.")
 
 
-class HierarchyResponse(BaseModel):
+class HierarchyResponse(Answer):
     id: int
     name: str
     type: NodeType
@@ -45,7 +46,7 @@ class HierarchyTreeNode(HierarchyListItem):
     children: list["HierarchyTreeNode"]
 
 
-class HierarchyTree(BaseModel):
+class HierarchyTree(Answer):
     roots: list[HierarchyTreeNode]
 
 

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from gaugeline.api.fields import WHOLE, Flag
 from gaugeline.api.openspc.wire.characteristics import Remark
+from gaugeline.api.openspc.wire.envelope import Answer
 from gaugeline.spc.characteristic import NO_LIMITS, LimitSet, LimitsSource
 from gaugeline.spc.limits import FEWEST_SAMPLES, Recalculation
 
@@ -20,7 +21,7 @@ class ControlLimitRecalculateRequest(BaseModel):
     reason: Remark | None = None
 
 
-class ControlLimitRecalculateResponse(BaseModel):
+class ControlLimitRecalculateResponse(Answer):
     previous_ucl: float | None
     previous_lcl: float | None
     new_ucl: float
@@ -31,7 +32,7 @@ class ControlLimitRecalculateResponse(BaseModel):
     method: Method
 
 
-class LimitSetResponse(BaseModel):
+class LimitSetResponse(Answer):
     version: int
     source: LimitsSource
     ucl: float | None

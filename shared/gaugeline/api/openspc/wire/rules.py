@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BaseModel, Field
 from pydantic_core import PydanticCustomError
 
 from gaugeline.api.fields import WHOLE
+from gaugeline.api.openspc.wire.envelope import Answer
 from gaugeline.spc.characteristic import Characteristic
 from gaugeline.stats import EVERY_RULE, RULES, Severity
 
@@ -29,7 +30,7 @@ class RulesUpdate(BaseModel):
     enabled_rules: RuleIds
 
 
-class RuleSetting(BaseModel):
+class RuleSetting(Answer):
     rule_id: int
     name: str
     description: str
@@ -37,7 +38,7 @@ class RuleSetting(BaseModel):
     enabled: bool
 
 
-class RulesResponse(BaseModel):
+class RulesResponse(Answer):
     characteristic_id: int
     enabled_rules: list[int]
     rules: list[RuleSetting]

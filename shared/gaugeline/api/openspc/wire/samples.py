@@ -9,12 +9,13 @@ from pydantic import BaseModel, Field
 from gaugeline.api.fields import Flag, Id, Moment, Number
 from gaugeline.api.openspc.wire.characteristics import Remark
 from gaugeline.api.openspc.wire.chart_choices import SampleSize
+from gaugeline.api.openspc.wire.envelope import Answer
+from gaugeline.api.openspc.wire.figures import chart_figures
 from gaugeline.api.openspc.wire.optional import if_any
 from gaugeline.kernel.refusals import Invalid
 from gaugeline.spc import ids
 from gaugeline.spc.batches import MAX_BATCH
 from gaugeline.spc.characteristic import MAX_SUBGROUP_SIZE
-from gaugeline.spc.drawing import as_judged
 from gaugeline.spc.exclusion import Exclusion
 from gaugeline.spc.sample import Context, Reading, Sample
 from gaugeline.stats import EVERY_RULE, Severity
@@ -70,7 +71,7 @@ class SampleBatchCreate(BaseModel):
         return [item.reading(item.source_id) for item in self.samples]
 
 
-class SampleBatchResponse(BaseModel):
+class SampleBatchResponse(Answer):
     imported_count: int
     skipped_count: int
     violation_count: int
@@ -79,13 +80,13 @@ class SampleBatchResponse(BaseModel):
     )
 
 
-class MeasurementResponse(BaseModel):
+class MeasurementResponse(Answer):
     id: int
     value: float
     out_of_spec: bool = Field(description="By the specification in force when it came in.")
 
 
-class ViolationSummary(BaseModel):
+class ViolationSummary(Answer):
     id: int
     rule_id: int
     rule_name: str
@@ -93,21 +94,13 @@ class ViolationSummary(BaseModel):
     acknowledged: bool
 
 
-class ChartFigures(BaseModel):
+class ChartFigures(Answer):
     """What a sample has on some charts only."""
 
     sample_size: float | None = if_any("The units inspected. `mean` is then what the chart plots.")
     ewma: float | None = if_any("The moving average, with this sample in.")
     cusum_upper: float | None = if_any("In sigmas of the plotted point.")
     cusum_lower: float | None = if_any()
-
-
-def chart_figures(sample: Sample) -> dict[str, float]:
-    figures = {"sample_size": sample.sample_size}
-    if sample.sums:
-        point = as_judged(sample)
-        figures |= {"ewma": point.ewma, "cusum_upper": point.upper, "cusum_lower": point.lower}
-    return {name: figure for name, figure in figures.items() if figure is not None}
 
 
 class SampleResponse(ChartFigures):
@@ -167,7 +160,7 @@ class SampleExcludeRequest(BaseModel):
     reason: Remark | None = None
 
 
-class ExclusionResponse(BaseModel):
+class ExclusionResponse(Answer):
     is_excluded: bool
     changed_at: datetime
     changed_by: str

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field, StrictInt
 
 from gaugeline.api.fields import Number
+from gaugeline.api.openspc.wire.envelope import Answer
 from gaugeline.api.openspc.wire.uploads import ColumnName, FileQuery
 from gaugeline.spc.capability import CapabilityStudy
 from gaugeline.stats import LARGEST_VALUE
@@ -16,19 +17,19 @@ Interval = tuple[float, float]
 Label = Annotated[str, Field(min_length=1, max_length=100)] | StrictInt
 
 
-class Ppm(BaseModel):
+class Ppm(Answer):
     below: float | None
     above: float | None
     total: float
 
 
-class OutOfSpecification(BaseModel):
+class OutOfSpecification(Answer):
     observed: Ppm
     expected_within: Ppm = Field(description="From `sigma`.")
     expected_overall: Ppm = Field(description="From `std_dev`.")
 
 
-class Normality(BaseModel):
+class Normality(Answer):
     """Anderson-Darling."""
 
     statistic: float
@@ -36,14 +37,14 @@ class Normality(BaseModel):
     is_normal: bool
 
 
-class Histogram(BaseModel):
+class Histogram(Answer):
     """Of the values as they were measured. There is one more edge than bars."""
 
     edges: list[float]
     counts: list[int]
 
 
-class CapabilityResponse(BaseModel):
+class CapabilityResponse(Answer):
     characteristic_id: int
     sample_count: int
     count: int = Field(description="Of measurements.")
@@ -118,7 +119,7 @@ class GageFileQuery(FileQuery):
     alpha: float = Field(default=POOLING_ALPHA, ge=0, le=1)
 
 
-class Components(BaseModel):
+class Components(Answer):
     repeatability: float
     reproducibility: float
     operator: float
@@ -128,7 +129,7 @@ class Components(BaseModel):
     total: float
 
 
-class AnovaRow(BaseModel):
+class AnovaRow(Answer):
     name: str
     degrees: int
     sum_of_squares: float
@@ -137,7 +138,7 @@ class AnovaRow(BaseModel):
     p_value: float | None
 
 
-class GageStudyResponse(BaseModel):
+class GageStudyResponse(Answer):
     sigma: Components
     percent_grr: float = Field(description="Of the total variation.")
     ndc: int

@@ -8,6 +8,7 @@ from typing import Annotated
 from pydantic import BaseModel, Field
 
 from gaugeline.api.fields import NOT_BLANK, Id
+from gaugeline.api.openspc.wire.envelope import Answer
 from gaugeline.api.openspc.wire.hierarchy import Name
 from gaugeline.spc.acknowledging import MAX_ACKNOWLEDGEMENTS
 from gaugeline.spc.characteristic import Characteristic
@@ -25,12 +26,12 @@ class ViolationBatchAcknowledge(ViolationAcknowledge):
     violation_ids: list[Id] = Field(min_length=1, max_length=MAX_ACKNOWLEDGEMENTS)
 
 
-class ViolationBatchResponse(BaseModel):
+class ViolationBatchResponse(Answer):
     acknowledged_count: int
     acknowledged_ids: list[int] = Field(description="Those that were acknowledged already are left out.")
 
 
-class ViolationResponse(BaseModel):
+class ViolationResponse(Answer):
     id: int
     sample_id: int
     characteristic_id: int
@@ -74,13 +75,13 @@ def violation_response(named: Named) -> ViolationResponse:
     )
 
 
-class CharacteristicCount(BaseModel):
+class CharacteristicCount(Answer):
     characteristic_id: int
     characteristic_name: str
     count: int
 
 
-class ViolationStats(BaseModel):
+class ViolationStats(Answer):
     """Of unacknowledged violations only."""
 
     total_unacknowledged: int

@@ -1,0 +1,37 @@
+import asyncio
+
+import httpx
+import pytest
+from fastapi import APIRouter, FastAPI
+
+from gaugeline.api.deferred_route import DeferredRoute
+from gaugeline.api.guard import GuardedRoute
+
+
+def test_a_request_builds_its_own_route_and_no_other():
+    router = APIRouter(route_class=DeferredRoute)
+
+    @router.get("/first")
+    def first() -> int:
+        return 1
+
+    @router.get("/{number}")
+    def doubled(number: int) -> int:
+        return 2 * number
+
+    app = FastAPI(routes=list(router.routes))
+
+    def get(path):
+        client = httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://127.0.0.1")
+        return asyncio.run(client.get(path))
+
+    assert [route.is_built for route in router.routes] == [False, False]
+    assert get("/21").json() == 42
+    assert [route.is_built for route in router.routes] == [False, True]
+    assert get("/many").status_code == 422
+    assert set(app.openapi()["paths"]) == {"/first", "/{number}"}
+
+
+def test_a_route_that_names_no_scope_is_refused_where_it_is_declared():
+    with pytest.raises(LookupError, match="/open names no scope"):
+        APIRouter(route_class=GuardedRoute).get("/open")(lambda: None)
