@@ -2,8 +2,6 @@
 
 import json
 import random
-import subprocess
-import sys
 import tempfile
 import time
 import uuid
@@ -13,7 +11,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from benchmarks.rig import TENANT, Client, Result, Rig
+from benchmarks.rig import TENANT, Client, Result, Rig, serving_product
 from gaugeline.kernel.calls import Services
 from gaugeline.kernel.commits import write_all
 from gaugeline.kernel.records import Record
@@ -53,23 +51,17 @@ def bulk_recheck(_rig: Rig) -> list[Result]:
 
 
 def _recheck(folder: DataFolder, token: str, tag: str, charts: int) -> tuple[float, float | None]:
-    command = [sys.executable, "-m", "gaugeline", "serve", "--data", str(folder.path), "--port", "0"]
     headers = {"Authorization": f"Bearer {token}", "Idempotency-Key": str(uuid.uuid4())}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        try:
-            assert server.stdout
-            with closing(Client(server.stdout.readline().split()[-1], headers)) as client:
-                start, status = time.perf_counter(), dict[str, Any](status="running")
-                id = client.post("/pdca/recheck_all", filter={"tags_any": [tag]}, dry_run=False)["request_id"]
-                while status["status"] == "running":
-                    time.sleep(0.25)
-                    status = json.loads(client.send("GET", f"/pdca/recheck/{id}", b"", headers)[0])
-                seconds = time.perf_counter() - start
-            if status["summary"]["healthy"] != charts:
-                raise RuntimeError(f"The recheck ended with {status['summary']}.")
-            return seconds, _peak_megabytes(server.pid)
-        finally:
-            server.terminate()
+    with serving_product(folder.path) as (url, process_id), closing(Client(url, headers)) as client:
+        start, status = time.perf_counter(), dict[str, Any](status="running")
+        id = client.post("/pdca/recheck_all", filter={"tags_any": [tag]}, dry_run=False)["request_id"]
+        while status["status"] == "running":
+            time.sleep(0.25)
+            status = json.loads(client.send("GET", f"/pdca/recheck/{id}", b"", headers)[0])
+        seconds = time.perf_counter() - start
+        if status["summary"]["healthy"] != charts:
+            raise RuntimeError(f"The recheck ended with {status['summary']}.")
+        return seconds, _peak_megabytes(process_id)
 
 
 def _peak_megabytes(pid: int) -> float | None:

@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from http.client import HTTPConnection
@@ -20,6 +20,8 @@ from gaugeline.local.token_issuer import TokenIssuer
 TENANT = "bench"
 
 _ROUNDS, _REQUESTS_A_ROUND = 20, 100
+# Until SQLite's log has 1,000 pages, each commit makes the file longer, and takes longer to flush.
+_WARM_UP = 1100
 
 
 @dataclass(frozen=True)
@@ -93,27 +95,36 @@ class Rig:
         """Medians of requests one after another, in alternating rounds so that both meet the same machine."""
         ours: list[float] = []
         floor: list[float] = []
+        self._time_floor(_WARM_UP)
         for _ in range(_ROUNDS):
             ours += [timed_request() for _ in range(_REQUESTS_A_ROUND)]
             time.sleep(0.3)  # The product's background work must not slow the floor.
-            floor += [self._time_floor() for _ in range(_REQUESTS_A_ROUND)]
+            floor += self._time_floor(_REQUESTS_A_ROUND)
         return Result(measure, statistics.median(ours), "the floor", statistics.median(floor), target)
 
-    def floor_median(self) -> float:
-        return statistics.median(self._time_floor() for _ in range(_ROUNDS * _REQUESTS_A_ROUND // 2))
+    def between_floors(self, measure: str, run: Callable[[], float], target: float) -> Result:
+        """For work that must not pause: the floor is timed before it, and once the product is idle again."""
+        self._time_floor(_WARM_UP)
+        floor = self._time_floor(_ROUNDS * _REQUESTS_A_ROUND // 2)
+        seconds = run()
+        time.sleep(6)  # By then the sealer has had its turn.
+        floor += self._time_floor(len(floor))
+        return Result(measure, seconds, "the floor", statistics.median(floor), target)
 
     def megabytes_resident(self) -> float:
         return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(self.process_id)])) / 1024
 
-    def _time_floor(self) -> float:
-        return self.floor.time_post("/rows", characteristic_id=1, measurements=[74.0] * 5)
+    def _time_floor(self, count: int) -> list[float]:
+        return [
+            self.floor.time_post("/rows", characteristic_id=1, measurements=[74.0] * 5) for _ in range(count)
+        ]
 
 
 @contextmanager
 def open_rig() -> Iterator[Rig]:
     with (
         tempfile.TemporaryDirectory() as folder,
-        _serving("gaugeline", "serve", "--data", folder, "--port", "0") as (product_url, process_id),
+        serving_product(Path(folder)) as (product_url, process_id),
         _serving("benchmarks.floor", folder) as (floor_url, _),
     ):
         token = TokenIssuer.of(DataFolder(Path(folder))).issue(TENANT, datetime.now(UTC))
@@ -124,11 +135,26 @@ def open_rig() -> Iterator[Rig]:
             yield Rig(Path(folder), product, floor, token, process_id)
 
 
+def serving_product(data: Path) -> AbstractContextManager[tuple[str, int]]:
+    """Gives its URL and its process id."""
+    return _serving("gaugeline", "serve", "--data", str(data), "--port", "0")
+
+
 @contextmanager
 def _serving(*command: str) -> Iterator[tuple[str, int]]:
-    with subprocess.Popen([sys.executable, "-m", *command], stdout=subprocess.PIPE, text=True) as process:
+    """Its log is shown only if something fails."""
+    with (
+        tempfile.TemporaryFile("w+") as log,
+        subprocess.Popen(
+            [sys.executable, "-m", *command], stdout=subprocess.PIPE, stderr=log, text=True
+        ) as process,
+    ):
         try:
             assert process.stdout
             yield process.stdout.readline().split()[-1], process.pid
+        except Exception:
+            log.seek(0)
+            sys.stderr.writelines(log.readlines()[-50:])
+            raise
         finally:
             process.terminate()

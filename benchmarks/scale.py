@@ -55,18 +55,22 @@ class _Subscriber:
 
 
 def fan_out(rig: Rig) -> Result:
-    chart, floor, times = Chart(rig, 5), rig.floor_median(), []
+    measure = "From POST to the last of 100 subscribers, p99"
+    return rig.between_floors(measure, lambda: _slowest_fan_out(rig), target=15)
+
+
+def _slowest_fan_out(rig: Rig) -> float:
+    chart, times = Chart(rig, 5), []
     with ExitStack() as opened:
         subscribers = [_Subscriber(rig, chart.id, opened) for _ in range(100)]
-        for _ in range(500):
+        for _ in range(2000):
             start = time.perf_counter()
             chart.time_sample()
             for subscriber in subscribers:
                 subscriber.wait_for(b'"type":"sample"')
             times.append(time.perf_counter() - start)
             time.sleep(0.01)
-    slowest = statistics.quantiles(times, n=100)[-1]
-    return Result("From POST to the last of 100 subscribers, p99", slowest, "the floor", floor, target=15)
+    return statistics.quantiles(times, n=100)[-1]
 
 
 def long_history(rig: Rig) -> list[Result]:

@@ -43,9 +43,13 @@ def sample_post(rig: Rig) -> Result:
 
 
 def batch_import(rig: Rig) -> Result:
-    chart, floor = Chart(rig, 1), rig.floor_median()
-    each = statistics.median(chart.time_batch() for _ in range(20)) / 1000
-    return Result("Batch import with rules on, a sample", each, "the floor", floor, target=0.2)
+    chart = Chart(rig, 1)
+
+    def each() -> float:
+        """The mean of a long run, so that the stream functions' and the sealer's share is in it."""
+        return statistics.mean(chart.time_batch() for _ in range(60)) / 1000
+
+    return rig.between_floors("Batch import with rules on, a sample", each, target=0.2)
 
 
 def rules(_: Rig) -> Result:
