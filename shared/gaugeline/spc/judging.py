@@ -56,12 +56,6 @@ def judge(setup: Setup, tail: Tail, sums: Sums, stretch: Iterable[Place | None])
     return [verdict for run in runs for verdict in _judge_run(setup, *run)]
 
 
-def judge_again(setup: Setup, points: Sequence[Point], limits: Limits) -> list[tuple[int, ...]]:
-    """The rules that each of these points, oldest first, breaks as one run under `limits`."""
-    run = [Place(point.summary, point.n, excluded=point.excluded) for point in points]
-    return list(map(rules_in, _flags(setup, limits, Tail(), AFRESH, run)[0])) if run else []
-
-
 def _judge_run(setup: Setup, tail: Tail, start: Sums, stretch: Sequence[Place]) -> list[Verdict]:
     if setup.limits is None or not any(place.is_new for place in stretch):
         return [Verdict() for place in stretch if place.is_new]
@@ -82,7 +76,7 @@ def _judge_run(setup: Setup, tail: Tail, start: Sums, stretch: Sequence[Place]) 
 def _flags(
     setup: Setup, limits: Limits, tail: Tail, start: Sums, run: Sequence[Place]
 ) -> tuple[list[int], list[Sums]]:
-    """For each place of the run. A chart with memory has the points before it in `start`."""
+    """For each place of a run that has a new one. A chart with memory has the points before it in `start`."""
     design, rules = setup.design, setup.applied_rules
     window = () if design.chart.has_memory else tail.window
     means = [
@@ -90,7 +84,7 @@ def _flags(
         *(math.nan if place.excluded else place.summary.mean for place in run),
     ]
     sizes = [n for _, n in window] + [place.n for place in run]
-    if len(run) == 1 and not (run[0].excluded or design.chart.has_memory or DISPERSION in rules):
+    if len(run) == 1 and not (design.chart.has_memory or DISPERSION in rules):
         return [limits.judge_last(means, sizes, rules)], []
     flags, sums = design.judge(limits, means, sizes, rules, start)
     flags = flags[len(window) :]
