@@ -36,7 +36,7 @@ def read_delimited(text: str, options: ReadOptions, notes: list[str]) -> Sheet:
         notes.append(
             f"A quoted cell runs over several lines, which count as one row: {rows_named(several_lines)}."
         )
-    return Sheet(columns, DecimalMark.COMMA if separator == ";" else None, tuple(notes))
+    return Sheet(columns, DecimalMark.COMMA if separator == ";" else None, tuple(notes), separator)
 
 
 def _find_separator(text: str, decimal: DecimalMark | None) -> str:

@@ -12,6 +12,7 @@ from gaugeline.files.numbers import read_numbers
 from gaugeline.files.options import ReadOptions
 from gaugeline.files.reading import read_table
 from gaugeline.files.sheet import Column
+from gaugeline.files.split_numbers import split_number_notes
 
 _HEADERS = {
     "--part": ("part", "teil", "sample", "piece"),
@@ -39,7 +40,8 @@ def read_gage_bytes(data: bytes, options: ReadOptions, part: str | None, operato
     values = chosen_values(table.columns, options.value) if options.value else find_values(others)
     if len({parts, operators, *values}) < len(values) + 2:
         raise FileError("--part, --operator and --value must name different columns.")
-    numbers, notes = read_numbers(values, options.decimal, table.likely_decimal), list(table.notes)
+    numbers = read_numbers(values, options.decimal, table.likely_decimal)
+    notes = [*table.notes, *split_number_notes(table, values, options)]
     if missing := [parts.rows[at] for at in np.flatnonzero(np.isnan(numbers).any(axis=1)).tolist()]:
         raise FileError(f"A value is missing in {rows_named(missing)}. A crossed study needs every reading.")
     rows = zip(_labels(parts, notes), _labels(operators, notes), numbers.tolist(), strict=True)

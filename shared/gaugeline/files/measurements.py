@@ -13,6 +13,7 @@ from gaugeline.files.numbers import read_numbers
 from gaugeline.files.options import ReadOptions
 from gaugeline.files.ordering import order_rows
 from gaugeline.files.sheet import Column
+from gaugeline.files.split_numbers import split_number_notes
 from gaugeline.files.table import Stated, Table
 from gaugeline.files.times import Times
 from gaugeline.stats.arrays import Counts, Floats
@@ -62,7 +63,7 @@ def gather(table: Table, layout: Layout, options: ReadOptions) -> MeasurementFil
         raise FileError(f"There are no measurements in column {listed(layout.values)}.")
     order = order_rows(layout, options)
     rows = _row_numbers(layout.values[0].rows)
-    notes = list(table.notes)
+    notes = [*table.notes, *split_number_notes(table, layout.values, options)]
     if missing.any():
         notes.append(
             f"Missing, as the cell is empty: a value in {rows_named(rows[missing.any(axis=1)].tolist())}."

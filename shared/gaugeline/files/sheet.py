@@ -23,11 +23,13 @@ class Sheet:
     """Columns of one length, trimmed, with titles and empty rows still in place: index 0 is row 1.
 
     `likely_decimal` is how the format would have `74,030` read, where no other number shows it.
+    `separator` is what stood between the cells, if the file was text.
     """
 
     columns: Sequence[Sequence[str]]
     likely_decimal: DecimalMark | None = None
     notes: tuple[str, ...] = ()
+    separator: str = ""
 
 
 @dataclass(frozen=True, eq=False)
