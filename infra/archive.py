@@ -1,7 +1,6 @@
 """Retention: the locked bucket, the host's key, the queue before them, and the sealer."""
 
 from aws_cdk import Duration, RemovalPolicy
-from aws_cdk import aws_iam as iam
 from aws_cdk import aws_s3 as s3
 from aws_cdk import aws_secretsmanager as secrets
 from constructs import Construct
@@ -9,7 +8,8 @@ from constructs import Construct
 from gaugeline.aws.names import Output
 from gaugeline.handlers.on_aws.settings import Setting
 from gaugeline.ports.store import Table
-from infra.function import Access, Function, Hosting
+from infra.buckets import let_lock, locked_bucket
+from infra.function import READ, Access, Function, Hosting
 from infra.queues import DurableQueue
 from infra.review import depart_from, publish
 from infra.settings import StageSettings
@@ -48,63 +48,16 @@ class Vault(Construct):
         function.allow(["secretsmanager:GetSecretValue"], [self.host_key.secret_arn])
 
 
-def locked_bucket(scope: Construct, id: str, stage: StageSettings, bucket_logs: s3.IBucket) -> s3.Bucket:
-    """What is put here cannot be changed, deleted or hidden until its lock ends."""
-    lock = {
-        "COMPLIANCE": s3.ObjectLockRetention.compliance,
-        "GOVERNANCE": s3.ObjectLockRetention.governance,
-    }
-    bucket = s3.Bucket(
-        scope,
-        id,
-        block_public_access=s3.BlockPublicAccess.BLOCK_ALL,
-        encryption=s3.BucketEncryption.S3_MANAGED,
-        enforce_ssl=True,
-        versioned=True,
-        object_lock_enabled=True,
-        # For whatever is put with no date of its own.
-        object_lock_default_retention=lock[stage.object_lock_mode](
-            Duration.days(365 * stage.retention.archive_years)
-        ),
-        server_access_logs_bucket=bucket_logs,
-        server_access_logs_prefix=f"{id.lower()}/",
-        removal_policy=RemovalPolicy.RETAIN,
-    )
-
-    def deny(action: str, conditions: dict[str, object] | None = None) -> None:
-        statement = iam.PolicyStatement(
-            effect=iam.Effect.DENY,
-            principals=[iam.AnyPrincipal()],
-            actions=[action],
-            resources=[bucket.arn_for_objects("*")],
-            conditions=conditions,
-        )
-        bucket.add_to_resource_policy(statement)
-
-    # A lock protects a version. These keep a delete marker or a later put from hiding it.
-    deny("s3:DeleteObject")
-    deny("s3:PutObject", {"Null": {"s3:if-none-match": "true"}})
-    return bucket
-
-
 def add_sealer(scope: Construct, hosting: Hosting, vault: Vault) -> None:
     # One at a time, since each segment names the one before it.
     function = Function(scope, "sealer", hosting, timeout_seconds=_SEALER_SECONDS, alone=True)
     function.run_every(Duration.minutes(1))
-    function.use_table(Table.RECORDS, Access.GET, Access.GET_MANY, Access.QUERY, Access.PUT)
+    function.use_table(Table.RECORDS, *READ, Access.PUT)
     vault.let_sign(function)
     function.set(Setting.ARCHIVE_QUEUE, vault.queue.waiting.queue_url)
     function.allow(["sqs:ReceiveMessage", "sqs:DeleteMessage"], [vault.queue.waiting.queue_arn])
-    function.set(Setting.ARCHIVE_BUCKET, vault.bucket.bucket_name)
-    function.set(Setting.ARCHIVE_MODE, hosting.stage.object_lock_mode)
-    function.set(Setting.ARCHIVE_YEARS, str(hosting.stage.retention.archive_years))
     # It reads only to adopt a segment that an earlier run put and did not live to note.
-    function.allow(["s3:ListBucketVersions"], [vault.bucket.bucket_arn])
-    function.allow(
-        ["s3:PutObject", "s3:PutObjectRetention", "s3:GetObjectVersion"],
-        [vault.bucket.arn_for_objects("*")],
-        wildcard_because="Segments are named by their tenant and number.",
-    )
+    let_lock(function, Setting.ARCHIVE_BUCKET, vault.bucket, named_by="their tenant and their number")
     lag, dead_letters = vault.queue.lag(), vault.queue.set_aside()
     hosting.monitoring.alarm("sealer", "archive-lag", lag, at_least=_LAG_ALARM_SECONDS)
     hosting.monitoring.alarm("sealer", "archive-set-aside", dead_letters)

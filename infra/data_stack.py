@@ -1,12 +1,13 @@
 """What must outlive a release: the tables, the archive, the users, and work that is waiting."""
 
-from aws_cdk import Duration, Environment, RemovalPolicy, Stack
+from aws_cdk import Duration, Environment, Stack
 from aws_cdk import aws_s3 as s3
 from constructs import Construct
 
 from gaugeline.aws.names import Output, StackName
 from gaugeline.ports.store import Table
 from infra.archive import Vault
+from infra.buckets import private_bucket
 from infra.followup import AlertTopic
 from infra.machine_data import reading_queues
 from infra.review import publish
@@ -27,22 +28,15 @@ class DataStack(Stack):
         self.tables = {table: StoreTable(self, table) for table in Table}
         self.pool = None if stage.oidc else Pool(self, stage)
         self.readings = reading_queues(self, stage)
-        self.bucket_logs = s3.Bucket(
+        self.bucket_logs = private_bucket(
             self,
             "BucketLogs",
-            block_public_access=s3.BlockPublicAccess.BLOCK_ALL,
-            encryption=s3.BucketEncryption.S3_MANAGED,
-            enforce_ssl=True,
             lifecycle_rules=[s3.LifecycleRule(expiration=Duration.days(stage.retention.log_days))],
-            removal_policy=RemovalPolicy.RETAIN,
         )
         # A batch stays until it has been replayed, however long that takes.
-        self.set_aside = s3.Bucket(
+        self.set_aside = private_bucket(
             self,
             "SetAside",
-            block_public_access=s3.BlockPublicAccess.BLOCK_ALL,
-            encryption=s3.BucketEncryption.S3_MANAGED,
-            enforce_ssl=True,
             versioned=True,
             lifecycle_rules=[
                 s3.LifecycleRule(
@@ -51,7 +45,6 @@ class DataStack(Stack):
             ],
             server_access_logs_bucket=self.bucket_logs,
             server_access_logs_prefix="set-aside/",
-            removal_policy=RemovalPolicy.RETAIN,
         )
         self.vault = Vault(self, stage, self.bucket_logs)
         self.alerts = AlertTopic(self, stage)

@@ -12,7 +12,6 @@ from aws_cdk import aws_secretsmanager as secrets
 from constructs import Construct
 
 from gaugeline.aws.names import EdgeHeader, Output
-from gaugeline.aws.viewer_address import ADDRESS_HEADER
 from gaugeline.handlers.on_aws.settings import Setting
 from infra.function import Function
 from infra.gateways import SOCKET_STAGE
@@ -128,7 +127,7 @@ def _viewer_request_code() -> str:
         "hostHeader": EdgeHeader.HOST,
         "pathHeader": EdgeHeader.PATH,
         "queryHeader": EdgeHeader.QUERY,
-        "addressHeader": ADDRESS_HEADER,
+        "addressHeader": EdgeHeader.ADDRESS,
         "socketStage": SOCKET_STAGE,
     }
     source = Path(__file__).with_name("viewer_request.js").read_text()

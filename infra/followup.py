@@ -10,7 +10,7 @@ from gaugeline.aws.names import Output
 from gaugeline.handlers.on_aws.settings import Setting
 from gaugeline.ports.store import Table
 from infra.archive import Vault
-from infra.function import Access, Function, Hosting
+from infra.function import READ, Access, Function, Hosting
 from infra.review import publish
 from infra.settings import StageSettings
 from infra.stream_reader import StreamReader
@@ -41,7 +41,7 @@ def add_follow_up(
     scope: Construct, hosting: Hosting, vault: Vault, alerts: AlertTopic, set_aside: s3.IBucket
 ) -> None:
     function = Function(scope, "followup", hosting, timeout_seconds=120)
-    function.use_table(Table.RECORDS, Access.GET, Access.GET_MANY, Access.QUERY, Access.PUT, Access.CHECK)
+    function.use_table(Table.RECORDS, *READ, Access.PUT, Access.CHECK)
     function.set(Setting.STAGE, hosting.stage.name)
     function.use_table(Table.IDEMPOTENCY, Access.GET, Access.PUT)
     function.set(Setting.ARCHIVE_QUEUE, vault.queue.waiting.queue_url)

@@ -10,6 +10,7 @@ from aws_cdk import aws_events as events
 from aws_cdk import aws_events_targets as targets
 from aws_cdk import aws_iam as iam
 from aws_cdk import aws_lambda as lambda_
+from aws_cdk import aws_sqs as sqs
 from constructs import Construct
 
 from gaugeline.aws.names import FAULTS, METRIC_DIMENSION, METRIC_NAMESPACE
@@ -35,6 +36,9 @@ class Access(StrEnum):
     PUT = "dynamodb:PutItem"
     DELETE = "dynamodb:DeleteItem"
     CHECK = "dynamodb:ConditionCheckItem"
+
+
+READ = (Access.GET, Access.GET_MANY, Access.QUERY)
 
 
 @dataclass(frozen=True)
@@ -89,6 +93,20 @@ class Function(Construct):
         self.resource.configure_async_invoke(retry_attempts=0, max_event_age=Duration.minutes(1))
         schedule = events.Rule(self, "Schedule", schedule=events.Schedule.rate(interval))
         schedule.add_target(targets.LambdaFunction(self.resource))
+
+    def feed_from(self, id: str, queue: sqs.IQueue, *, batch_size: int, at_once: int | None = None) -> None:
+        self.allow(["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes"], [queue.queue_arn])
+        mapping = lambda_.CfnEventSourceMapping
+        # No batching window: on a quiet queue, Lambda may stretch one to 20 s.
+        mapping(
+            self,
+            id,
+            function_name=self.resource.function_name,
+            event_source_arn=queue.queue_arn,
+            batch_size=batch_size,
+            scaling_config=mapping.ScalingConfigProperty(maximum_concurrency=at_once) if at_once else None,
+            function_response_types=["ReportBatchItemFailures"],
+        ).node.add_dependency(self.role)
 
     def set(self, setting: Setting, value: str) -> None:
         self.resource.add_environment(setting.value, value)

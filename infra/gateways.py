@@ -20,9 +20,11 @@ from infra.routes import ROUTES
 
 SOCKET_STAGE = "live"
 
-# No path, query, address or header: they hold tokens, people's names and where people are.
-_LOGGED = ("requestId", "requestTime", "routeKey", "status", "integration.requestId", "error.responseType")
-_LOG_FORMAT = json.dumps({name.replace(".", "_"): f"$context.{name}" for name in _LOGGED})
+
+def access_log_format(*more: str) -> str:
+    """No path, query, address or header: they hold tokens, people's names and where people are."""
+    logged = ("requestId", "requestTime", *more, "status", "integration.requestId", "error.responseType")
+    return json.dumps({name.replace(".", "_"): f"$context.{name}" for name in logged})
 
 
 class _Gateway(Construct):
@@ -55,7 +57,7 @@ class _Gateway(Construct):
             stage_name=name,
             auto_deploy=True,
             access_log_settings=gateway.CfnStage.AccessLogSettingsProperty(
-                destination_arn=self._log.log_group_arn, format=_LOG_FORMAT
+                destination_arn=self._log.log_group_arn, format=access_log_format("routeKey")
             ),
             default_route_settings=gateway.CfnStage.RouteSettingsProperty(
                 throttling_rate_limit=rate, throttling_burst_limit=burst

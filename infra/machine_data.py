@@ -4,7 +4,6 @@ from aws_cdk import Duration, Stack
 from aws_cdk import aws_cloudwatch as cloudwatch
 from aws_cdk import aws_iam as iam
 from aws_cdk import aws_iot as iot
-from aws_cdk import aws_lambda as lambda_
 from aws_cdk import aws_sqs as sqs
 from constructs import Construct
 
@@ -113,17 +112,7 @@ class MachineData(Construct):
         function = Function(self, "tag", self._hosting, timeout_seconds=_TAG_SECONDS)
         function.use_table(Table.RECORDS, Access.GET, Access.QUERY, Access.PUT)
         function.use_table(Table.IDEMPOTENCY, Access.GET, Access.PUT)
-        queue = self._queues.waiting.queue_arn
-        function.allow(["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes"], [queue])
-        # No batching window: on a quiet queue, Lambda may stretch one to 20 s.
-        lambda_.CfnEventSourceMapping(
-            function,
-            "Mapping",
-            function_name=function.resource.function_name,
-            event_source_arn=queue,
-            batch_size=10,
-            function_response_types=["ReportBatchItemFailures"],
-        ).node.add_dependency(function.role)
+        function.feed_from("Mapping", self._queues.waiting, batch_size=10)
         return function
 
     def _timer_function(self) -> None:

@@ -7,7 +7,7 @@ from aws_cdk import Duration
 from gaugeline.aws.stream_server import STREAM_PATH
 from gaugeline.handlers.on_aws.settings import Setting
 from gaugeline.ports.store import Index, Table
-from infra.function import Access, Function
+from infra.function import READ, Access, Function
 from infra.sample_stream import TIMEOUT_SECONDS, SampleStream
 
 if TYPE_CHECKING:
@@ -22,9 +22,7 @@ def add_to(stack: "ServiceStack") -> None:
 
 def _add_api(stack: "ServiceStack") -> None:
     function = stack.facing_clients("wia")
-    function.use_table(
-        Table.RECORDS, Access.GET, Access.GET_MANY, Access.QUERY, Access.PUT, indexes=list(Index)
-    )
+    function.use_table(Table.RECORDS, *READ, Access.PUT, indexes=list(Index))
     function.use_table(Table.IDEMPOTENCY, Access.GET, Access.QUERY, Access.PUT)
     function.use_table(Table.CURSORS, Access.GET, Access.PUT)
     _let_speak_for_the_host(stack, function)
@@ -35,7 +33,7 @@ def _add_stream(stack: "ServiceStack") -> None:
     function = Function(stack, "wia_stream", stack.hosting, memory_mb=256, timeout_seconds=TIMEOUT_SECONDS)
     stack.edge.admit(function)
     stack.tokens.let_verify(function)
-    function.use_table(Table.RECORDS, Access.GET, Access.GET_MANY, Access.QUERY)
+    function.use_table(Table.RECORDS, *READ)
     function.use_table(Table.IDEMPOTENCY, Access.GET, Access.PUT)
     function.use_table(Table.CURSORS, Access.GET)
     _let_speak_for_the_host(stack, function)

@@ -3,14 +3,12 @@
 from typing import TYPE_CHECKING
 
 from aws_cdk import Duration
-from aws_cdk import aws_lambda as lambda_
-from aws_cdk import aws_sqs as sqs
 
 from gaugeline.aws.names import METRIC_NAMESPACE
 from gaugeline.handlers.on_aws.settings import Setting
 from gaugeline.ports.store import Index, Table
 from gaugeline.recheck.working import GIVEN_UP, MOST_DELIVERIES
-from infra.function import Access, Function
+from infra.function import READ, Access, Function
 from infra.monitoring import metric
 from infra.queues import DurableQueue
 
@@ -25,25 +23,24 @@ _WORKERS = 10
 """So that a bulk recheck cannot take the account's concurrency from the samples' path."""
 _LAG_ALARM_SECONDS = 1800
 
-_READ_AND_PUT = (Access.GET, Access.GET_MANY, Access.QUERY, Access.PUT)
-
 
 def add_to(stack: "ServiceStack") -> None:
     hosting = stack.hosting
     queue = DurableQueue(stack.data, hosting.stage, "recheck", hidden=_HIDDEN, receives=MOST_DELIVERIES)
 
     api = stack.facing_clients("pdca")
-    api.use_table(Table.RECORDS, *_READ_AND_PUT)
+    api.use_table(Table.RECORDS, *READ, Access.PUT)
     stack.data.vault.let_sign(api)
     stack.http.route_to(api)
 
     worker = Function(stack, "recheck_worker", hosting, timeout_seconds=_WORKER_SECONDS)
-    worker.use_table(Table.RECORDS, *_READ_AND_PUT, Access.DELETE)
-    _feed(worker, "Batches", queue.waiting, _WORKERS)
-    _feed(worker, "DeadLetters", queue.dead_letters, 2)
+    worker.use_table(Table.RECORDS, *READ, Access.PUT, Access.DELETE)
+    # One message an invocation: each is a batch of strategies already.
+    worker.feed_from("Batches", queue.waiting, batch_size=1, at_once=_WORKERS)
+    worker.feed_from("DeadLetters", queue.dead_letters, batch_size=1, at_once=2)
 
     schedule = Function(stack, "recheck_schedule", hosting, timeout_seconds=300)
-    schedule.use_table(Table.RECORDS, *_READ_AND_PUT, Access.DELETE, indexes=[Index.FIRST])
+    schedule.use_table(Table.RECORDS, *READ, Access.PUT, Access.DELETE, indexes=[Index.FIRST])
     schedule.run_every(Duration.minutes(1))
 
     for function in (api, schedule):
@@ -58,17 +55,3 @@ def add_to(stack: "ServiceStack") -> None:
     hosting.monitoring.alarm(worker.name, "recheck-lag", queue.lag(), at_least=_LAG_ALARM_SECONDS)
     hosting.monitoring.alarm(worker.name, "recheck-set-aside", given_up)
     hosting.monitoring.row("rechecks", queue_lag=[queue.lag()], batches_given_up=[given_up])
-
-
-def _feed(function: Function, name: str, queue: sqs.Queue, at_once: int) -> None:
-    function.allow(["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes"], [queue.queue_arn])
-    # One message an invocation: each is a batch of strategies already.
-    lambda_.CfnEventSourceMapping(
-        function,
-        name,
-        function_name=function.resource.function_name,
-        event_source_arn=queue.queue_arn,
-        batch_size=1,
-        scaling_config=lambda_.CfnEventSourceMapping.ScalingConfigProperty(maximum_concurrency=at_once),
-        function_response_types=["ReportBatchItemFailures"],
-    ).node.add_dependency(function.role)

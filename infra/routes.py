@@ -1,14 +1,13 @@
 """Which function answers which HTTP requests. API Gateway takes the most specific route that fits."""
 
+_DIALECTS = {"/api/v1": "openspc", "/qc": "wia", "/api": "mes", "/pdca": "pdca", "/gui": "pdca"}
+
 ROUTES = {
-    "ANY /api/v1/{proxy+}": "openspc",
+    # A bare prefix too, so that its 404 has its own dialect's shape.
+    **{f"ANY {prefix}{rest}": name for prefix, name in _DIALECTS.items() for rest in ("", "/{proxy+}")},
     "GET /openapi.json": "openspc",
     "GET /qc/health": "openspc",
-    "ANY /qc/{proxy+}": "wia",
     "ANY /.well-known/wia-quality-control": "wia",
-    "ANY /api/{proxy+}": "mes",
-    "ANY /pdca/{proxy+}": "pdca",
-    "ANY /gui/{proxy+}": "pdca",
     "GET /": "dashboard",
     "GET /assets/{proxy+}": "dashboard",
     "GET /sign-in": "dashboard",

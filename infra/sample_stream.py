@@ -9,6 +9,7 @@ from constructs import Construct
 
 from gaugeline.aws.stream_server import LIFE_SECONDS, READINESS_PATH, STREAM_PATH
 from infra.function import Function
+from infra.gateways import access_log_format
 from infra.monitoring import metric
 from infra.review import depart_from
 
@@ -24,7 +25,6 @@ _ADAPTER_SETTINGS = {
     "AWS_LWA_READINESS_CHECK_PATH": READINESS_PATH,
     "AWS_LWA_ASYNC_INIT": "true",
 }
-_LOGGED = ("requestId", "requestTime", "status", "integration.requestId", "error.responseType")
 _OWN_ANSWERS = (
     (rest.ResponseType.THROTTLED, 429, "rate-limit-exceeded", "Too many requests"),
     (rest.ResponseType.DEFAULT_4_XX, 400, "invalid-request", "The stream takes only a GET"),
@@ -50,9 +50,7 @@ class SampleStream(Construct):
                 access_log_destination=rest.LogGroupLogDestination(
                     monitoring.log_group(self, "stream-gateway")
                 ),
-                access_log_format=rest.AccessLogFormat.custom(
-                    json.dumps({name.replace(".", "_"): f"$context.{name}" for name in _LOGGED})
-                ),
+                access_log_format=rest.AccessLogFormat.custom(access_log_format()),
                 # Each stream holds an instance for minutes, so far fewer may begin than requests may come.
                 throttling_rate_limit=2,
                 throttling_burst_limit=50,

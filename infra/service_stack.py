@@ -13,7 +13,7 @@ from infra.dashboard import add_dashboard
 from infra.data_stack import DataStack
 from infra.edge import Edge
 from infra.followup import add_follow_up
-from infra.function import ARCHITECTURE, RUNTIME, Access, Function, Hosting
+from infra.function import ARCHITECTURE, READ, RUNTIME, Access, Function, Hosting
 from infra.gateways import HttpGateway, SocketGateway
 from infra.machine_data import MachineData
 from infra.monitoring import Monitoring
@@ -77,15 +77,7 @@ class ServiceStack(Stack):
 
     def _openspc(self) -> Function:
         function = self.facing_clients("openspc")
-        function.use_table(
-            Table.RECORDS,
-            Access.GET,
-            Access.GET_MANY,
-            Access.QUERY,
-            Access.PUT,
-            Access.DELETE,
-            indexes=list(Index),
-        )
+        function.use_table(Table.RECORDS, *READ, Access.PUT, Access.DELETE, indexes=list(Index))
         function.use_table(Table.IDEMPOTENCY, Access.GET, Access.PUT)
         return function
 

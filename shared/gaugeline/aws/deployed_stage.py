@@ -11,6 +11,7 @@ from gaugeline.aws.dynamo_store import DynamoStore
 from gaugeline.aws.host_key import read_host_key
 from gaugeline.aws.names import Output, StackName, name_in
 from gaugeline.aws.s3_archive import S3Archive, lock_mode
+from gaugeline.aws.s3_payloads import S3Payloads
 from gaugeline.kernel.signing import PrivateKey
 from gaugeline.ports.clock import Clock
 from gaugeline.ports.store import Table
@@ -49,8 +50,10 @@ class DeployedStage:
         return DynamoStore(boto3.client("dynamodb"), names, clock)
 
     def archive(self) -> S3Archive:
-        mode = lock_mode(self.output(Output.ARCHIVE_MODE))
-        return S3Archive(boto3.client("s3"), self.output(Output.ARCHIVE_BUCKET), mode)
+        return self._locked_bucket(Output.ARCHIVE_BUCKET)
+
+    def payloads(self) -> S3Payloads:
+        return S3Payloads(self._locked_bucket(Output.PAYLOAD_BUCKET))
 
     def host_key(self) -> PrivateKey:
         return read_host_key(boto3.client("secretsmanager"), self.output(Output.HOST_KEY))
@@ -58,3 +61,6 @@ class DeployedStage:
     def operator(self) -> str:
         """Whose credentials these are."""
         return str(boto3.client("sts").get_caller_identity()["Arn"])
+
+    def _locked_bucket(self, name: Output) -> S3Archive:
+        return S3Archive(boto3.client("s3"), self.output(name), lock_mode(self.output(Output.ARCHIVE_MODE)))

@@ -23,6 +23,7 @@ class EdgeHeader(StrEnum):
     PATH = "x-gaugeline-viewer-path"
     QUERY = "x-gaugeline-viewer-query"
     """With its "?". Absent where the client sent none."""
+    ADDRESS = "x-gaugeline-viewer-address"
 
 
 class UserAttribute(StrEnum):
@@ -45,6 +46,7 @@ class Output(StrEnum):
     SET_ASIDE_BUCKET = "SetAsideBucket"
     ARCHIVE_BUCKET = "ArchiveBucket"
     ARCHIVE_MODE = "ArchiveMode"
+    PAYLOAD_BUCKET = "PayloadBucket"
     HOST_KEY = "HostKeySecret"
     ALERT_TOPIC = "AlertTopic"
     OPERATIONS_TOPIC = "OperationsTopic"

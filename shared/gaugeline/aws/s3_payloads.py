@@ -22,6 +22,6 @@ class S3Payloads:
     def get(self, name: str) -> bytes | None:
         try:
             first = next(self._bucket.entries(name), None)
-            return self._bucket.read(first) if first else None
+            return self._bucket.read(first) if first and first.name == name else None
         except ArchiveUnavailable as error:
             raise PayloadsUnavailable(str(error)) from error
