@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from gaugeline.cli.main import main
 from tests.stats.published import FLOW_RATES, PISTON_RINGS, printed
+from tests.support.statistics import run_command
 
 WIDE_RINGS = "x1,x2,x3,x4,x5\n" + "".join(",".join(map(str, ring)) + "\n" for ring in PISTON_RINGS)
 LONG_RINGS = "sample,diameter\n" + "".join(
@@ -18,16 +18,13 @@ def single(values):
 
 
 @pytest.fixture
-def analyze(tmp_path, monkeypatch, capsys):
+def analyze(tmp_path):
     """Runs the command on a file of this text, and gives its exit code, output and errors."""
 
     def run(text, *options):
         path = tmp_path / "measurements.csv"
         path.write_text(text, encoding="utf-8")
-        monkeypatch.setattr(sys, "argv", ["gaugeline", "analyze", str(path), *map(str, options)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code or 0, *capsys.readouterr()
+        return run_command("analyze", path, *options)
 
     return run
 

@@ -1,16 +1,21 @@
 import os
+import signal
 import stat
 
+import httpx
 import jwt
 import pytest
 
+from gaugeline.client import Client, Problem
 from tests.support.client import Api, error_of
-from tests.support.server import gaugeline
+from tests.support.server import forked_gaugeline, gaugeline
+from tests.support.statistics import run_command
+from tests.support.watched_store import raising
 
 
 def test_the_demo_shows_the_published_limits_and_signals_each_time_it_runs(tmp_path):
-    for _ in range(2):
-        result = gaugeline("demo", "--once", "--data", tmp_path, "--port", 0)
+    for run in (gaugeline, forked_gaugeline):
+        result = run("demo", "--once", "--data", tmp_path, "--port", 0)
         assert (result.returncode, result.stderr) == (0, "")
         assert "first 25 subgroups: 73.988 to 74.014" in result.stdout
         outliers = [line.split()[1] for line in result.stdout.splitlines() if "Outlier" in line]
@@ -27,8 +32,8 @@ def test_a_printed_token_opens_a_running_server(server):
 
 def test_a_token_carries_its_options_and_its_key_is_private(tmp_path):
     options = ["--site", 3, "--site", 4, "--audience", "pdca", "--subject", "gauge 7", "--ttl", "2h"]
-    token = gaugeline("token", "--data", tmp_path, "--tenant", "t", *options).stdout.strip()
-    claims = jwt.decode(token, options={"verify_signature": False})
+    _, token, _ = run_command("token", "--data", tmp_path, "--tenant", "t", *options)
+    claims = jwt.decode(token.strip(), options={"verify_signature": False})
     assert (claims["sites"], claims["aud"], claims["sub"]) == ([3, 4], ["pdca"], "gauge 7")
     assert claims["exp"] - claims["iat"] == 7200
     assert os.name != "posix" or stat.S_IMODE((tmp_path / "token-key.pem").stat().st_mode) == 0o600
@@ -46,16 +51,39 @@ def test_a_token_carries_its_options_and_its_key_is_private(tmp_path):
     ],
 )
 def test_bad_input_exits_2_with_one_line(tmp_path, arguments, words):
-    result = gaugeline(*arguments, "--data", tmp_path)
-    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1)
-    assert words in result.stderr
+    code, output, errors = run_command(*arguments, "--data", tmp_path)
+    assert (code, output, errors.count("\n")) == (2, "", 1)
+    assert words in errors
+
+
+def test_the_real_process_fails_in_the_same_way():
+    result = gaugeline("serve", "--colour")
+    assert (result.returncode, result.stdout, result.stderr) == run_command("serve", "--colour")
+
+
+@pytest.mark.parametrize("command", [["qc", "get", "/qc/ncr"], ["import", "a.csv", "--characteristic", 1]])
+@pytest.mark.parametrize("url", ["the-server", "ftp://127.0.0.1", "http://", "http://127.0.0.1:port"])
+def test_an_address_that_is_none_is_named_before_anything_is_sent(command, url):
+    code, _, errors = run_command(*command, "--token", "t", "--url", url)
+    assert (code, errors.startswith("gaugeline: --url"), url in errors) == (2, True, True)
+
+
+def test_a_hosts_words_reach_the_terminal_as_plain_text_and_its_silence_has_a_name(monkeypatch):
+    def told(fault):
+        monkeypatch.setattr(Client, "read", lambda *_: raising(fault)())
+        return run_command("qc", "get", "/qc/ncr", "--token", "t")[2]
+
+    refusal = httpx.Response(404, json={"title": "Gone\x1b[2J", "detail": "Gone\x1b[2J"})
+    assert "Gone [2J" in told(Problem(refusal))
+    assert told(httpx.ReadTimeout("")).endswith(": ReadTimeout\n")
 
 
 @pytest.mark.parametrize("name", ["", "gaugeline.db", "token-key.pem"])
-def test_a_data_folder_that_cannot_be_used_is_named(tmp_path, name):
+def test_a_data_folder_that_cannot_be_used_is_named(tmp_path, monkeypatch, caplog, name):
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
     spoiled = tmp_path / "data" / name
     spoiled.parent.mkdir(exist_ok=True)
     spoiled.write_text("something else entirely, and long enough to have a header " * 20)
-    result = gaugeline("serve", "--data", tmp_path / "data", "--port", 0)
-    assert (result.returncode, result.stderr.count("\n")) == (2, 1)
-    assert str(spoiled) in result.stderr
+    code, _, errors = run_command("serve", "--data", tmp_path / "data", "--port", 0)
+    assert (code, errors.count("\n"), caplog.text) == (2, 1, "")
+    assert str(spoiled) in errors

@@ -1,5 +1,4 @@
 import json
-import sys
 from datetime import UTC, datetime, timedelta
 
 import httpx
@@ -9,10 +8,10 @@ from gaugeline.cli.failure import CommandFailed
 from gaugeline.cli.import_client import ImportClient
 from gaugeline.cli.import_run import run_import
 from gaugeline.cli.import_samples import batches
-from gaugeline.cli.main import main
 from gaugeline.files import read_bytes
 from gaugeline.files.samples import FileSample
 from tests.support.client import minute
+from tests.support.statistics import run_command
 
 
 def untimed(*values):
@@ -34,19 +33,17 @@ def plant(server):
 
 
 @pytest.fixture
-def load(server, plant, tmp_path, monkeypatch, capsys):
+def load(server, plant, tmp_path, monkeypatch):
     """Imports a file of this text, and gives its report, or its one line of refusal."""
 
     def run(text, id, *options, name="export.csv", code=0):
         path = tmp_path / name
         path.write_text(text, encoding="utf-8")
-        command = ["gaugeline", "import", path, "--url", server.url, "--characteristic", id, *options]
         monkeypatch.setenv("GAUGELINE_TOKEN", plant.token)
-        monkeypatch.setattr(sys, "argv", list(map(str, command)))
-        with pytest.raises(SystemExit) as ended:
-            main()
-        output, errors = capsys.readouterr()
-        assert (ended.value.code or 0) == code, errors
+        ended, output, errors = run_command(
+            "import", path, "--url", server.url, "--characteristic", id, *options
+        )
+        assert ended == code, errors
         assert not code or (output, errors.count("\n")) == ("", 1)
         return errors if code else output
 

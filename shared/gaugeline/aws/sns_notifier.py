@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from gaugeline.kernel.text import printable
 from gaugeline.ports.notifier import Notice
 
 if TYPE_CHECKING:
@@ -23,9 +24,7 @@ class SnsNotifier:
         self._client.publish(
             TopicArn=self._topic_arn,
             # SNS takes a subject of one line and under 100 characters.
-            Subject="".join(each if each.isprintable() else " " for each in f"[Gaugeline] {notice.text}")[
-                :99
-            ],
+            Subject=printable(f"[Gaugeline] {notice.text}"[:99]),
             # Not a message for each protocol: SNS sends no attributes with those.
             Message=notice.json(indent=1),
             MessageAttributes={

@@ -10,6 +10,7 @@ from gaugeline.cli.analysis import DISPERSIONS, Analysis
 from gaugeline.cli.analysis_sketch import sketch
 from gaugeline.files.errors import listed
 from gaugeline.files.times import as_iso
+from gaugeline.kernel.text import printable
 from gaugeline.stats import EVERY_RULE, Capability, ChartType, rules_in
 
 _MOST_SIGNALS = 20
@@ -56,7 +57,6 @@ def _limits(analysis: Analysis) -> Iterator[str]:
 
 def _signals(analysis: Analysis) -> Iterator[str]:
     chart, measured = analysis.chart, analysis.measured
-    scale = words.scale_of(chart) if chart.chart_type.is_attribute else chart.sigma
     signalling = np.flatnonzero(chart.flags)
     count = len(signalling)
     if not count:
@@ -65,7 +65,7 @@ def _signals(analysis: Analysis) -> Iterator[str]:
         yield "1 point breaks a rule:" if count == 1 else f"{count:,} points break a rule:"
     for at in signalling[:_MOST_SIGNALS].tolist():
         when = "" if measured.times is None else f", {as_iso(measured.times[at : at + 1])[0]}"
-        yield f"  Point {at + 1} (row {measured.rows[at]}{when}): {words.figure(chart.values[at], scale)}"
+        yield f"  Point {at + 1} (row {measured.rows[at]}{when}): {words.value_at(chart, at)}"
         for rule in map(EVERY_RULE.__getitem__, rules_in(chart.flags[at])):
             yield f"    Rule {rule.id}, {rule.name}: {rule.description}"
     if count > _MOST_SIGNALS:
@@ -77,8 +77,7 @@ def _signals(analysis: Analysis) -> Iterator[str]:
 
 def _capability(analysis: Analysis, study: Capability) -> Iterator[str]:
     transformed = f", after Box-Cox with lambda {study.box_cox.power:.2f}" if study.box_cox else ""
-    limits = words.specification_in_words(analysis)
-    limits = limits if limits.isprintable() else ascii(limits)
+    limits = printable(words.specification_in_words(analysis), "?")
     yield f"Capability of {study.count:,} values against {limits}{transformed}"
     for name, index, (low, high) in words.indices_of(study):
         yield f"  {name:<5}{index:6.3f}   {study.confidence:.0%} interval {low:.3f} to {high:.3f}"

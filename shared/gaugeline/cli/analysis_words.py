@@ -28,6 +28,11 @@ def scale_of(chart: ControlChart) -> float:
     )
 
 
+def value_at(chart: ControlChart, at: int) -> str:
+    """In the data's own units, as a CUSUM's sums are not."""
+    return figure(chart.values[at], scale_of(chart) if chart.chart_type.is_attribute else chart.sigma)
+
+
 def headline(analysis: Analysis) -> str:
     """Such as "Xbar-R chart of 40 subgroups of 5, with limits from all points"."""
     chart, kind, design = analysis.chart, analysis.chart.chart_type, analysis.chart.design
@@ -72,9 +77,8 @@ def ppm(parts: float) -> str:
 
 def capability_verdict(analysis: Analysis, study: Capability) -> str:
     later = int(np.sum(~analysis.chart.baseline & ~analysis.chart.excluded))
-    return _verdict(study) + f" This is of the baseline, and leaves out the {later:,} later points." * bool(
-        later
-    )
+    caveat = f" This is of the baseline, and leaves out the {later:,} later points." if later else ""
+    return _verdict(study) + caveat
 
 
 def _verdict(study: Capability) -> str:
@@ -86,7 +90,7 @@ def _verdict(study: Capability) -> str:
         return f"Not capable: {name} is {index:.2f}, so the usual spread reaches past the specification."
     if index < CAPABLE:
         return f"Marginal: {name} is {index:.3f}. The process fits, but the usual minimum is {CAPABLE}."
-    doubt = f" With this few values it could still be as low as {interval.low:.2f}." * (
-        interval.low < CAPABLE
-    )
-    return f"Capable: {name} is {index:.2f}, and the usual minimum is {CAPABLE}.{doubt}"
+    verdict = f"Capable: {name} is {index:.2f}, and the usual minimum is {CAPABLE}."
+    if interval.low < CAPABLE:
+        return f"{verdict} With this few values it could still be as low as {interval.low:.2f}."
+    return verdict

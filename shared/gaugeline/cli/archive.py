@@ -12,9 +12,13 @@ from gaugeline.cli.failure import CommandFailed
 from gaugeline.cli.installation import Installation, OptionalData, data_path, installation, plain_failures
 from gaugeline.cli.stage import OptionalStage
 from gaugeline.kernel.signing import PublicKey
+from gaugeline.kernel.text import printable
 from gaugeline.local.data_folder import DataFolder
 from gaugeline.local.folder_archive import FolderArchive
+from gaugeline.local.folder_payloads import FolderPayloads
 from gaugeline.local.host_key import PUBLIC_FILE, read_public_keys, trust
+from gaugeline.ports.archive import Archive
+from gaugeline.ports.payloads import Payloads
 
 if TYPE_CHECKING:
     from gaugeline.retention.verifying import Audit
@@ -37,6 +41,10 @@ def verify(
     stage: OptionalStage = None,
     copy: Copy = None,
     key_files: KeyFiles = None,
+    raw_events: Annotated[
+        Path | None,
+        typer.Option("--payloads", metavar="DIR", help="A copy of the raw events kept beside it."),
+    ] = None,
     wait: Annotated[
         int, typer.Option(min=0, help="Seconds to wait for a stage to seal its newest records.")
     ] = 240,
@@ -58,8 +66,12 @@ def verify(
         audit.check_chains()
         if here:
             _check_against(here, audit, wait)
+        if payloads := audit.raw_events and _payloads(raw_events, here, None if copy and not data else path):
+            audit.check_raw_events(payloads)
     _fail_on_faults(audit)
     print(f"The archive is sound. {_counts(audit)}")
+    if audit.raw_events and not payloads:
+        print(f"Raw events beside it that were not checked: {len(audit.raw_events)}. Give --payloads.")
     if not here:
         print("There was no store to compare with, so a missing last segment would not show.")
     elif audit.unsealed:
@@ -68,7 +80,14 @@ def verify(
 
 @app.command()
 def restore(
-    data: OptionalData = None, stage: OptionalStage = None, copy: Copy = None, key_files: KeyFiles = None
+    data: OptionalData = None,
+    stage: OptionalStage = None,
+    copy: Copy = None,
+    key_files: KeyFiles = None,
+    up_to_damage: Annotated[
+        bool,
+        typer.Option("--up-to-damage", help="Restore a damaged --archive as far as it is sound."),
+    ] = False,
 ) -> None:
     """Rebuild an empty store from its own archive, or from a copy of another's."""
     from gaugeline.retention.restoring import restore
@@ -79,15 +98,19 @@ def restore(
         if not (beside := copy.resolve().parent / PUBLIC_FILE).exists():
             raise CommandFailed("--archive needs the --public-key of the host that sealed it.")
         key_files = [beside]
-    source = _folder_archive(copy or path / "archive") if copy or not stage else None
+    source: Archive | None = _folder_archive(copy or path / "archive") if copy or not stage else None
     is_own = copy is None or (not stage and copy.resolve() == (path / "archive").resolve())
+    if up_to_damage and is_own:
+        raise CommandFailed("--up-to-damage needs a new store, and the damaged archive as --archive.")
     with ExitStack() as opened:
         if not stage:
             opened.enter_context(DataFolder(path).claimed())
         here = opened.enter_context(installation(data, stage))
         keys = _public_keys(key_files, here, path)
+        if source and up_to_damage:
+            source = _sound_part(source, keys)
         audit = restore(here.services, source or here.archive, keys, None if is_own else here.archive)
-        _fail_on_faults(audit, " Nothing was restored.")
+        _fail_on_faults(audit, " Nothing was restored. --up-to-damage restores what came before.")
         if not stage:
             trust(DataFolder(path), keys)
     print(f"Restored. {_counts(audit)}")
@@ -106,6 +129,25 @@ def _folder_archive(path: Path) -> FolderArchive:
     if not path.expanduser().is_dir():
         raise CommandFailed(f"There is no archive at {path}.")
     return FolderArchive(path.expanduser())
+
+
+def _payloads(copy: Path | None, here: Installation | None, data: Path | None) -> Payloads | None:
+    if copy:
+        if not copy.expanduser().is_dir():
+            raise CommandFailed(f"--payloads: there is no folder {copy}.")
+        return FolderPayloads(copy.expanduser())
+    if here and here.stage:
+        return here.stage.payloads()
+    return FolderPayloads(data.expanduser() / "payloads") if data else None
+
+
+def _sound_part(damaged: Archive, keys: Sequence[PublicKey]) -> Archive:
+    from gaugeline.retention.salvaging import SoundPart
+
+    part = SoundPart(damaged, keys)
+    _print_faults(part.faults)
+    print(f"Segments left out: {len(part.left_out)}.")
+    return part
 
 
 def _public_keys(files: Sequence[Path] | None, here: Installation | None, data: Path) -> list[PublicKey]:
@@ -130,9 +172,13 @@ def _check_against(here: Installation, audit: "Audit", wait: int) -> None:
     audit.conclude(tuple)
 
 
+def _print_faults(faults: Sequence[str]) -> None:
+    for fault in faults[:_MOST_FAULTS_SHOWN]:
+        print(printable(fault, "?"))
+
+
 def _fail_on_faults(audit: "Audit", consequence: str = "") -> None:
-    for fault in audit.faults[:_MOST_FAULTS_SHOWN]:
-        print("".join(each if each.isprintable() else "?" for each in fault))
+    _print_faults(audit.faults)
     if audit.faults:
         raise CommandFailed(
             f"The archive is not sound. Faults: {len(audit.faults)}.{consequence}", exit_code=1

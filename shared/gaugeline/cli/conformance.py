@@ -2,6 +2,7 @@
 
 from gaugeline.cli.failure import CommandFailed
 from gaugeline.cli.qc_connection import USUAL_URL, KeyFile, KeyId, Url, connected, signer_of
+from gaugeline.kernel.text import printable
 
 
 def conformance(url: Url = USUAL_URL, key: KeyFile = None, key_id: KeyId = None) -> None:
@@ -17,7 +18,7 @@ def conformance(url: Url = USUAL_URL, key: KeyFile = None, key_id: KeyId = None)
         print(f" #  {'Step':{width}}  Result  Seconds")
         for number, step, seconds, fault in Trial(client).outcomes():
             failed += fault is not None
-            note = f"  {' '.join(fault.split())}" if fault else ""
+            note = f"  {printable(fault)}" if fault else ""
             print(
                 f"{number:2}  {step:{width}}  {'FAIL' if fault else 'PASS':6}  {seconds:7.2f}{note}",
                 flush=True,

@@ -30,7 +30,7 @@ def demo(
 
     @contextmanager
     def open_to_visitors(url: str, token: str) -> Iterator[None]:
-        with living_plant(url, token, DataFolder(data)):
+        with living_plant(url, token, TENANT, DataFolder(data)):
             print(f"Open the dashboard: {link.at(url)}", flush=True)
             yield
 

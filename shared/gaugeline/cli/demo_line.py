@@ -59,19 +59,11 @@ def _new_run(spc: Api, mes: Api) -> Any:
 
 
 def _chart(spc: Api, node: int) -> int:
-    known = (
-        each for each in spc("GET", f"/hierarchy/{node}/characteristics")["items"] if each["name"] == _CHART
+    if known := spc.charts_named(_CHART, node):
+        return known[0]
+    return spc.new_chart(
+        _CHART, node, spec_limits={"lsl": 0.30, "usl": 0.40}, control_limits={"lcl": 0.32, "ucl": 0.38}
     )
-    chart = next(known, None) or spc(
-        "POST",
-        "/characteristics",
-        name=_CHART,
-        hierarchy_id=node,
-        provider_type="MANUAL",
-        spec_limits={"lsl": 0.30, "usl": 0.40},
-        control_limits={"lcl": 0.32, "ucl": 0.38},
-    )
-    return int(chart["id"])
 
 
 def _steps(chart: int) -> list[dict[str, object]]:

@@ -69,19 +69,9 @@ def _piston_rings() -> list[list[float]]:
 def _set_up(api: Api) -> int:
     """The plant is made once. Each run has a fresh chart, and archives that of the run before."""
     parent_id = api.node("Ring forging", "Line", api.node("Engine plant", "Site"))
-    for earlier in api("GET", f"/hierarchy/{parent_id}/characteristics")["items"]:
-        if earlier["name"] == _NAME:
-            api("PATCH", f"/characteristics/{earlier['id']}", archived=True)
-    characteristic = api(
-        "POST",
-        "/characteristics",
-        name=_NAME,
-        hierarchy_id=parent_id,
-        provider_type="MANUAL",
-        subgroup_size=5,
-        spec_limits={"lsl": 73.95, "usl": 74.05},
-    )
-    return int(characteristic["id"])
+    for earlier in api.charts_named(_NAME, parent_id):
+        api("PATCH", f"/characteristics/{earlier}", archived=True)
+    return api.new_chart(_NAME, parent_id, subgroup_size=5, spec_limits={"lsl": 73.95, "usl": 74.05})
 
 
 def _report_next_sample(socket: ClientConnection, patience: float | None) -> tuple[int, list[int]]:

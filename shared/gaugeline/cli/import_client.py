@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import httpx
 
 from gaugeline.cli.failure import CommandFailed
+from gaugeline.cli.options import checked_url
 from gaugeline.files.samples import Intake
+from gaugeline.kernel.text import printable
 from gaugeline.stats import ChartType
 
 PAUSES = (0.5, 1, 2, 4)
@@ -26,12 +28,7 @@ class Outcome(NamedTuple):
 
 
 def connect(url: str, token: str) -> httpx.Client:
-    try:
-        address = httpx.URL(url.strip().rstrip("/").removesuffix("/api/v1") + "/api/v1")
-    except httpx.InvalidURL as error:
-        raise CommandFailed(f"--url is not an address: {url!r}.") from error
-    if address.scheme not in ("http", "https") or not address.host:
-        raise CommandFailed(f"--url must start with http:// or https:// and name a host, unlike {url!r}.")
+    address = checked_url(url.strip()).rstrip("/").removesuffix("/api/v1") + "/api/v1"
     token = token.strip()
     if not (token and token.isascii() and token.isprintable()):
         raise CommandFailed("--token is not a token: `gaugeline token` prints one.")
@@ -111,5 +108,4 @@ def _reason(response: httpx.Response) -> str:
         said = " ".join([error["message"], *(each for each in details[:1] if each != error["message"])])
     except (ValueError, KeyError, TypeError, AttributeError):
         said = response.reason_phrase
-    printable = "".join(letter if letter.isprintable() else " " for letter in said[:300])
-    return f"{printable} (HTTP {response.status_code})"
+    return f"{printable(said[:300])} (HTTP {response.status_code})"

@@ -14,9 +14,11 @@ from gaugeline.cli.options import USUAL_DATA, checked_name
 from gaugeline.cli.stage import deployed
 from gaugeline.kernel.access import MAX_TENANT_LENGTH
 from gaugeline.kernel.calls import Services
+from gaugeline.kernel.records import NewerFormat
 from gaugeline.kernel.refusals import Refusal
 from gaugeline.ports.archive import Archive, ArchiveUnavailable
 from gaugeline.ports.clock import SystemClock
+from gaugeline.ports.payloads import PayloadsUnavailable
 from gaugeline.ports.store import StoreUnavailable
 
 if TYPE_CHECKING:
@@ -100,5 +102,7 @@ def plain_failures() -> Iterator[None]:
         yield
     except Refusal as refusal:
         raise CommandFailed(refusal.message) from refusal
-    except (ArchiveUnavailable, StoreUnavailable) as trouble:
+    except NewerFormat as newer:
+        raise CommandFailed(str(newer)) from newer
+    except (ArchiveUnavailable, PayloadsUnavailable, StoreUnavailable) as trouble:
         raise CommandFailed(str(trouble), exit_code=1) from trouble

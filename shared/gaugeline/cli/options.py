@@ -25,6 +25,18 @@ def checked_name(option: str, text: str, longest: int) -> str:
     return text
 
 
+def checked_url(text: str) -> str:
+    import httpx
+
+    try:
+        address = httpx.URL(text)
+    except httpx.InvalidURL as error:
+        raise CommandFailed(f"--url is not an address: {text!r}.") from error
+    if address.scheme not in ("http", "https") or not address.host:
+        raise CommandFailed(f"--url must start with http:// or https:// and name a host, unlike {text!r}.")
+    return text
+
+
 def span_of(option: str, text: str) -> timedelta:
     if not (match := re.fullmatch(r"(-?[0-9]{1,9})([smhd]?)", text)):
         raise CommandFailed(f"{option} takes seconds, or a number with m, h or d, not {text!r}.")

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gaugeline.cli.failure import CommandFailed
-from gaugeline.cli.options import USUAL_PORT
+from gaugeline.cli.options import USUAL_PORT, checked_url
 from gaugeline.kernel.refusals import Invalid
+from gaugeline.kernel.text import printable
 
 if TYPE_CHECKING:
     from gaugeline.client import Client, Signer
@@ -55,14 +56,12 @@ def connected(url: str, signer: "Signer | None", token: str | None = None) -> It
     from gaugeline.client import Client, Problem
 
     try:
-        if httpx.URL(url).scheme not in ("http", "https") or not httpx.URL(url).host:
-            raise CommandFailed("--url takes a URL that begins with http:// or https://.")
-        with Client(url, signer, token=token, attempts=3) as client:
+        with Client(checked_url(url), signer, token=token, attempts=3) as client:
             yield client
     except Problem as problem:
         is_ours = 400 <= problem.status < 500 and problem.status != 429
-        raise CommandFailed(f"The host answered {problem}", 2 if is_ours else 1) from problem
+        raise CommandFailed(printable(f"The host answered {problem}"), 2 if is_ours else 1) from problem
     except (httpx.InvalidURL, httpx.LocalProtocolError, ValueError) as fault:
         raise CommandFailed(str(fault)) from fault
     except httpx.HTTPError as error:
-        raise CommandFailed(f"Cannot reach {url}: {error or type(error).__name__}", 1) from error
+        raise CommandFailed(f"Cannot reach {url}: {str(error) or type(error).__name__}", 1) from error

@@ -161,7 +161,6 @@ def _signals(analysis: Analysis) -> Iterator[str]:
     if not len(signalling):
         return
     shown = signalling[:_MOST_SIGNALS]
-    scale = words.scale_of(chart) if chart.chart_type.is_attribute else chart.sigma
     places = (
         analysis.measured.rows[shown].tolist()
         if times is None
@@ -182,7 +181,7 @@ def _signals(analysis: Analysis) -> Iterator[str]:
             (
                 at + 1,
                 place,
-                words.figure(chart.values[at], scale),
+                words.value_at(chart, at),
                 ", ".join(EVERY_RULE[id].name for id in rules_in(chart.flags[at])),
             )
             for at, place in zip(shown.tolist(), places, strict=True)

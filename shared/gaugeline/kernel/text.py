@@ -1,0 +1,6 @@
+"""Users' text, made safe for a terminal or a subject line."""
+
+
+def printable(text: str, stand_in: str = " ") -> str:
+    """On one line, and with no terminal escapes."""
+    return "".join(each if each.isprintable() else stand_in for each in text)
