@@ -1,15 +1,33 @@
 """On the real server, and through the stack's own wiring."""
 
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
 import boto3
 
 from gaugeline.handlers.on_aws.settings import Setting
 from gaugeline.kernel.signing import PrivateKey
+from gaugeline.local.data_folder import DataFolder
+from gaugeline.local.database import Database
+from gaugeline.local.sqlite_store import SqliteStore
+from gaugeline.ports.clock import SystemClock
 from gaugeline.quality.capa import Capa, CapaStatus
 from gaugeline.quality.signed import signed_by_host
-from tests.support.recheck import Pdca, normal
+from gaugeline.recheck import keys
+from gaugeline.recheck.records import Batch
+from tests.support.recheck import Pdca, message_of, normal
 from tests.support.server import eventually
+
+
+def killed_in_a_bulk_recheck(server):
+    """The request's id, and how many results the server left behind."""
+    before = server.log.read_text().count("Batch rechecked")
+    id = Pdca(server.url, server.token()).recheck_all(batch_size=10)
+    eventually(lambda: server.log.read_text().count("Batch rechecked") > before)
+    server.kill()
+    with closing(Database(DataFolder(server.data).database)) as database:
+        batches = Batch.walk(SqliteStore(database, SystemClock()), keys.batches("acme", id))
+        return id, sum(len(each.outcomes) for each in batches)
 
 
 def test_a_bulk_recheck_that_is_killed_ends_with_exact_counts_after_a_restart(own_server):
@@ -18,20 +36,32 @@ def test_a_bulk_recheck_that_is_killed_ends_with_exact_counts_after_a_restart(ow
     ids = [api.z_chart(site) for _ in range(150)]
     api.batch(ids[0], normal(30))
     api.batch(ids[-1], normal(30, 3))
-    id = Pdca(own_server.url, own_server.token()).recheck_all(batch_size=10)
-    own_server.kill()
-    pdca = Pdca(own_server.start().url, own_server.token())
+    # On a busy machine a run may end before the signal comes.
+    runs, done = 0, 150
+    while done == 150 and (runs := runs + 1) <= 5:
+        id, done = killed_in_a_bulk_recheck(own_server)
+        pdca = Pdca(own_server.start().url, own_server.token())
+    assert 0 < done < 150
     eventually(
         lambda: (
-            own_server.log.read_text().count("Batch rechecked") >= 14
+            own_server.log.read_text().count("Batch rechecked") >= 15 * runs - 1
             and pdca.status(id)["status"] != "running"
         )
     )
     status = pdca.status(id)
     assert (status["status"], status["progress"]) == ("success", {"total": 150, "done": 150})
     assert status["summary"] == {"healthy": 1, "degraded": 1, "unknown": 148}
-    assert [each["id"].rpartition("-")[2] for each in status["artifacts"]] == ["1"] * 150
+    assert [each["id"].rpartition("-")[2] for each in status["artifacts"]] == [str(runs)] * 150
     assert 'class="verdict healthy"' in pdca.get(pdca.link(id)["url"]).text
+
+
+def test_a_bare_prefix_is_404_in_the_contracts_shape_on_a_server_and_on_aws(server, stage):
+    for pdca in (Pdca(server.url, server.token()), Pdca.of_stage(stage)):
+        for prefix in ("/pdca", "/gui"):
+            assert "route not found" in message_of(pdca.get(prefix), 404, "NOT_FOUND")
+        for prefix in ("/api/v1", "/api", "/qc"):
+            bare, unknown = pdca.get(prefix), pdca.get(f"{prefix}/unknown")
+            assert (bare.status_code, bare.json().keys()) == (404, unknown.json().keys())
 
 
 def deliver(stage, source):

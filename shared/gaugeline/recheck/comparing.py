@@ -63,7 +63,6 @@ def compare(before: Assessment, after: Assessment, chart: ChartType) -> Comparis
 
 
 def _figure(window: Assessment, measure: Measure, chart: ChartType) -> _Figure | None:
-    """Ppk's standard error is Bissell's (Applied Statistics 39(3), 1990)."""
     count = window.unit_count
     if window.sample_count < FEWEST_SAMPLES or window.mean is None:
         return None
@@ -72,11 +71,10 @@ def _figure(window: Assessment, measure: Measure, chart: ChartType) -> _Figure |
     if window.std_dev is None:
         return None
     if window.capability:
-        value = window.capability.ppk
-        error = math.sqrt(1 / (9 * count) + value**2 / (2 * (count - 1)))
-    else:
-        value, error = window.std_dev, window.std_dev / math.sqrt(2 * (count - 1))
-    return _Figure(value, _Z_95 * error, _Z_95 * error)
+        ppk, (low, high) = window.capability.ppk, window.capability.ppk_interval
+        return _Figure(ppk, ppk - low, high - ppk)
+    reach = _Z_95 * window.std_dev / math.sqrt(2 * (count - 1))
+    return _Figure(window.std_dev, reach, reach)
 
 
 def _rate(rate: float, units: float, sigma: float | None, binomial: bool) -> _Figure:

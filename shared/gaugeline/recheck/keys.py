@@ -1,9 +1,12 @@
-"""Every key of the recheck feature."""
+"""Every key of the recheck feature.
 
-import zlib
+A tenant has one partition of requests and one of standings, so that each can be listed. Neither has an item
+that all writers share, and no sample passes through them: docs/pdca.md gives the rates that they allow.
+"""
+
 from datetime import date, datetime
 
-from gaugeline.kernel.keys import AFTER_ALL, directory, instant, join, ordinal
+from gaugeline.kernel.keys import AFTER_ALL, directory, instant, join, ordinal, shard_of
 from gaugeline.ports.store import Index, Key, Listing, Range, Table
 
 _DUE_SHARDS = 8
@@ -31,7 +34,7 @@ def pending(tenant: str, request_id: str) -> Key:
 
 
 def due_listing(tenant: str, request_id: str, due_at: datetime) -> Listing:
-    shard = zlib.crc32(request_id.encode()) % _DUE_SHARDS
+    shard = shard_of(request_id, _DUE_SHARDS)
     return Listing(Index.FIRST, _due_list(shard), join(instant(due_at), tenant, request_id))
 
 

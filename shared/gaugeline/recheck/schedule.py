@@ -1,7 +1,7 @@
 """What nobody asks for: resuming stalled requests, rechecking for CAPAs, and the daily round."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 from functools import partial
@@ -56,14 +56,13 @@ class Schedule:
         self._services, self._store, self._queue, self._grace = services, services.store, queue, grace
 
     def run(self) -> None:
-        duties = (self._resume_stalled, self._recheck_for_capas, self._daily_round)
-        if sum(map(_done, duties)) < len(duties):
+        if not _all_done([self._resume_stalled, self._recheck_for_capas, self._daily_round]):
             raise ScheduleFailed
 
     def _resume_stalled(self) -> bool:
         spans = keys.due(self._services.clock.now() - self._grace)
         due = [item.key for span in spans for item in walk(self._store, span, 100)]
-        return sum(_done(partial(self._resume, key)) for key in due) == len(due)
+        return _all_done(partial(self._resume, key) for key in due)
 
     def _resume(self, key: Key) -> None:
         """The index trails, so the item itself says whether it is due."""
@@ -82,19 +81,19 @@ class Schedule:
 
     def _recheck_for_capas(self) -> bool:
         due = list(capas_awaiting_recheck(self._services))
-        return sum(_done(partial(recheck_for, self._services, self._queue, *each)) for each in due) == len(
-            due
-        )
+        return _all_done(partial(recheck_for, self._services, self._queue, *each) for each in due)
 
     def _daily_round(self) -> bool:
         now = self._services.clock.now()
         if self._store.get(keys.daily_round(now.date())):
             return True
         window = Span(start=now - timedelta(days=USUAL_LOOKBACK_DAYS), end=now)
-        order, is_whole = Order(window=window, reason="daily", dry_run=False), True
+        order = Order(window=window, reason="daily", dry_run=False)
         tagged = (item for span in tagged_daily() for item in walk(self._store, span))
-        for tenant, items in groupby(tagged, lambda item: tenant_of(item.key)):
-            is_whole &= _done(partial(self._ask_daily, tenant, order, map(Characteristic.of, items)))
+        is_whole = _all_done(
+            partial(self._ask_daily, tenant, order, map(Characteristic.of, items))
+            for tenant, items in groupby(tagged, lambda item: tenant_of(item.key))
+        )
         if is_whole:
             mark = _Round(day=now.date(), until=int((now + timedelta(days=2)).timestamp()))
             write_all(self._services, [mark.put("", unconditional=True)])
@@ -110,9 +109,13 @@ class Schedule:
                 accept_from_schedule(self._services, self._queue, tenant, occasion, order, places)
 
 
-def _done(duty: Callable[[], bool | None]) -> bool:
-    try:
-        return duty() is not False
-    except Exception:
-        log.exception("A duty of the recheck schedule failed")
-        return False
+def _all_done(duties: Iterable[Callable[[], bool | None]]) -> bool:
+    """One that fails stops no other."""
+    is_whole = True
+    for duty in duties:
+        try:
+            is_whole &= duty() is not False
+        except Exception:
+            log.exception("A duty of the recheck schedule failed")
+            is_whole = False
+    return is_whole
