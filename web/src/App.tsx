@@ -8,15 +8,15 @@ import { Unsent } from "./entry/Unsent";
 import { connect, link, lostAt } from "./live/feed";
 import { plant, plantReading, watchPlant } from "./live/plant";
 import mark from "./mark.svg";
-import { Icon, type IconName } from "./parts/Icon";
+import { Icon, type IconName, Tool } from "./parts/Icon";
 import { Heading } from "./parts/layout";
 import { Badge, Empty, Notice } from "./parts/states";
 import { PlantScreen } from "./plant/PlantScreen";
 import { Production } from "./production/Production";
 import { Quality } from "./quality/Quality";
 import { href, route } from "./route";
-import { leave } from "./session/arriving";
 import { SignIn } from "./session/SignIn";
+import { SignOut } from "./session/SignOut";
 import { owner, session, whySignedOut } from "./session/session";
 import { SetUp } from "./setup/SetUp";
 import { switchTheme, theme } from "./theme";
@@ -81,7 +81,7 @@ function Shell() {
           label={theme.value === "dark" ? "Use light colours" : "Use dark colours"}
           act={switchTheme}
         />
-        <Tool icon="leave" label="Sign out" act={leave} />
+        <SignOut />
         {lostAt.value && (
           <p class="lost" role="alert">
             <Icon name="warning" />
@@ -143,13 +143,5 @@ function Connection() {
     <span class="connection" role="status" aria-label="Connection">
       <Badge tone={tone}>{words}</Badge>
     </span>
-  );
-}
-
-function Tool({ icon, label, act }: { icon: IconName; label: string; act: () => void }) {
-  return (
-    <button type="button" class="tool" aria-label={label} title={label} onClick={act}>
-      <Icon name={icon} />
-    </button>
   );
 }

@@ -32,6 +32,12 @@ export function spoken(code: string): string {
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
+export function toleranceOf(of: { lsl?: number | null; usl?: number | null; unit?: string | null }): string {
+  const { lsl, usl, unit } = of;
+  const lone = lsl != null ? `at least ${lsl}` : usl != null ? `at most ${usl}` : "";
+  return `${lsl != null && usl != null ? `${lsl} to ${usl}` : lone} ${unit ?? ""}`.trim();
+}
+
 export function span(seconds: number): string {
   if (seconds < 60) return `${Math.round(seconds)} s`;
   if (seconds < 5400) return `${Math.round(seconds / 60)} min`;

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { type OpenViolations, type Page, spc, type Violation } from "../api/spc";
+import { type OpenViolations, type Page, spc, type Violation, widthOf } from "../api/spc";
 import { byName, nameOfPlace, placeOptions, plant } from "../live/plant";
 import { useReading } from "../live/reading";
 import type { Frame } from "../live/socket";
@@ -170,7 +170,6 @@ function Violations({ page, offset }: { page: Page<Violation>; offset: number })
 
 function Cells({ of }: { of: Violation }) {
   const known = plant.value?.characteristics.get(of.characteristic_id);
-  const { ucl, lcl } = known?.control_limits ?? {};
   return (
     <>
       <td>
@@ -190,7 +189,7 @@ function Cells({ of }: { of: Violation }) {
         )}
       </td>
       <td class="whole">
-        {figure(of.sample_mean, (ucl ?? 0) - (lcl ?? 0))}
+        {figure(of.sample_mean, widthOf(known?.control_limits))}
         <small>
           <Ago time={of.sample_timestamp} />
         </small>

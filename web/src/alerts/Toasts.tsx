@@ -1,8 +1,10 @@
 import { useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import { type Page, spc, type Violation } from "../api/spc";
-import { hear, lostAt } from "../live/feed";
-import { Icon } from "../parts/Icon";
+import { now } from "../clock";
+import { gaps, hear, lostAt } from "../live/feed";
+import { Reading } from "../live/reading";
+import { Icon, Tool } from "../parts/Icon";
 import { href } from "../route";
 import { rule } from "../rules";
 import { counted, figure } from "../words";
@@ -16,8 +18,6 @@ interface Toast {
 
 const AT_ONCE = 3;
 const SHOWN_MS = 45_000;
-/** A dead connection may go unnoticed for this long. */
-const UNNOTICED_MS = 20_000;
 
 export function Toasts() {
   const toasts = useSignal<Toast[]>([]);
@@ -27,7 +27,6 @@ export function Toasts() {
 
   useEffect(() => {
     const told = new Set<number>();
-    let since: number | null = null;
     const tell = (toast: Toast) => {
       if (told.has(toast.id)) return;
       told.add(toast.id);
@@ -45,18 +44,15 @@ export function Toasts() {
       } = about;
       tell({ id, chart, name, words: message.replace(`${name}: `, "") });
     });
-    const stopWatching = lostAt.subscribe((lost) => {
-      // The count beside Alerts has them too, so a failure here loses nothing.
-      if (since && !lost)
-        missed(since - UNNOTICED_MS).then(
-          (all) => all.forEach(tell),
-          () => undefined,
-        );
-      since = lost;
+    // No frame comes while the connection is lost, or is made anew for a renewed token.
+    const [openedAt, firstConnection] = [Date.now(), gaps.peek() + 1];
+    const unheard = new Reading(async () => {
+      if (gaps.peek() > firstConnection || lostAt.peek()) (await openSince(openedAt)).forEach(tell);
     });
+    const stopReading = unheard.start();
     return () => {
       stopHearing();
-      stopWatching();
+      stopReading();
     };
   }, []);
 
@@ -77,18 +73,18 @@ export function Toasts() {
             </a>
             <p>{words}</p>
           </div>
-          <button type="button" class="tool" aria-label="Dismiss" onClick={() => dismiss(id)}>
-            <Icon name="close" />
-          </button>
+          <Tool icon="close" label="Dismiss" act={() => dismiss(id)} />
         </div>
       ))}
     </section>
   );
 }
 
-async function missed(since: number): Promise<Toast[]> {
+/** The critical violations that are open, and came since that time of this browser's own clock. */
+async function openSince(localTime: number): Promise<Toast[]> {
   const query = { severity: "CRITICAL", acknowledged: false, limit: 50 };
   const { items } = await spc<Page<Violation>>("/violations", { query });
+  const since = localTime + now() - Date.now();
   return items
     .filter((each) => Date.parse(each.detected_at) >= since)
     .reverse()

@@ -32,6 +32,17 @@ export const hasMemory = (type: ChartType) => type === "EWMA" || type === "CUSUM
 
 export type Line = number | null;
 
+interface Pair {
+  ucl?: Line;
+  lcl?: Line;
+}
+
+/** One limit is enough to judge by. */
+export const hasLimits = ({ ucl, lcl }: Pair) => ucl != null || lcl != null;
+
+/** How far apart limits lie, which says how many decimals matter. A lone limit does not: 0. */
+export const widthOf = ({ ucl, lcl }: Pair = {}) => (ucl == null || lcl == null ? 0 : ucl - lcl);
+
 export interface Page<T> {
   items: T[];
   total: number;

@@ -4,7 +4,7 @@ import { about } from "../live/characteristic";
 import { useReading } from "../live/reading";
 import { dayOf } from "../parts/dates";
 import { Action, Field } from "../parts/Form";
-import { Icon } from "../parts/Icon";
+import { Tool } from "../parts/Icon";
 import { Card, Facts } from "../parts/layout";
 import { Shown } from "../parts/states";
 import { refine } from "../route";
@@ -25,11 +25,7 @@ export function ChosenSample({ id, chart, points }: { id: number; chart: number;
     () => Promise.all([spc<Sample>(`/samples/${id}`), spc<Page<Exclusion>>(`/samples/${id}/exclusions`)]),
     { on: (frame) => frame.type === "ack_update" && about(chart)(frame) },
   );
-  const close = (
-    <button type="button" class="tool" aria-label="Close the sample" onClick={() => refine({ sample: null })}>
-      <Icon name="close" />
-    </button>
-  );
+  const close = <Tool icon="close" label="Close the sample" act={() => refine({ sample: null })} />;
   return (
     <Card title={`Sample ${reading.value.value?.[0].seq ?? ""}`} actions={close}>
       <Shown reading={reading} what="the sample">

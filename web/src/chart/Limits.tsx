@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { type Characteristic, type LimitSet, type Line, spc } from "../api/spc";
+import { type Characteristic, hasLimits, type LimitSet, type Line, spc, widthOf } from "../api/spc";
 import { useReading } from "../live/reading";
 import { Ask, Field } from "../parts/Form";
 import { Card, Table } from "../parts/layout";
@@ -102,11 +102,11 @@ export function LimitHistory({ sets }: { sets: LimitSet[] }) {
             </td>
             {(["lcl", "center_line", "ucl"] as const).map((line) => (
               <td key={line} class="whole">
-                {figure(each[line], ((each.ucl ?? 0) - (each.lcl ?? 0)) / 10)}
+                {figure(each[line], widthOf(each) / 10)}
               </td>
             ))}
             <td>
-              {each.ucl === null ? "Cleared" : spoken(each.source)}
+              {hasLimits(each) ? spoken(each.source) : "Cleared"}
               <small>{each.reason}</small>
             </td>
           </tr>

@@ -2,11 +2,13 @@
 import {
   type ChartData,
   type ChartType,
+  hasLimits,
   hasMemory,
   isAttribute,
   type LimitSet,
   type Line,
   type Point,
+  widthOf,
 } from "../api/spc";
 
 interface Lines {
@@ -51,7 +53,7 @@ const COMPANIONS = { MR: "Moving ranges", R: "Subgroup ranges", S: "Subgroup sta
 function replaced(chart: ChartData, sets: LimitSet[], { limits_version: version }: Point) {
   return version === chart.limits_version
     ? undefined
-    : sets.find((each) => each.version === version && each.ucl !== null);
+    : sets.find((each) => each.version === version && hasLimits(each));
 }
 
 function linesOf(chart: ChartData, sets: LimitSet[], point: Point): Lines {
@@ -59,7 +61,8 @@ function linesOf(chart: ChartData, sets: LimitSet[], point: Point): Lines {
     chart.chart_type === "CUSUM" && point.ucl !== null ? 0 : (point.center_line ?? chart.center_line);
   const set = replaced(chart, sets, point);
   if (!set || hasMemory(chart.chart_type)) return { ucl: point.ucl, centre, lcl: point.lcl };
-  const [ucl, middle, lcl] = [set.ucl ?? 0, set.center_line ?? 0, set.lcl];
+  const { ucl, center_line: middle, lcl } = set;
+  if (ucl === null || middle === null) return { ucl, centre: middle, lcl };
   const mayDiffer =
     point.is_short || point.sample_size !== undefined || chart.min_subgroup_size !== undefined;
   if (!mayDiffer || point.ucl === chart.ucl || centre === null) return { ucl, centre: middle, lcl };
@@ -127,8 +130,4 @@ export function companionOf(chart: ChartData, sets: LimitSet[]): Trace | null {
   };
 }
 
-/** How far apart the latest limits lie, which says how many decimals matter. */
-export function spreadOf({ marks }: Trace): number {
-  const last = marks.at(-1);
-  return (last?.ucl ?? 0) - (last?.lcl ?? 0);
-}
+export const spreadOf = ({ marks }: Trace) => widthOf(marks.at(-1));

@@ -10,6 +10,7 @@ import { isOverdue } from "../plant/standing";
 import { Search, Tiles } from "../plant/Tiles";
 import { href } from "../route";
 import { may } from "../session/session";
+import { toleranceOf } from "../words";
 import { postings } from "./outbox";
 import { Pad } from "./Pad";
 import { Entered, Verdict } from "./Verdict";
@@ -60,11 +61,6 @@ function obstacle(of: Characteristic): string | null {
     : "Entering samples needs the scope spc:write. Ask your administrator for it.";
 }
 
-function specification({ spec_limits: { lsl, usl } }: Characteristic): string {
-  if (lsl === null) return usl === null ? "" : ` · Specification: at most ${usl}`;
-  return usl === null ? ` · Specification: at least ${lsl}` : ` · Specification: ${lsl} to ${usl}`;
-}
-
 function Bench({ of }: { of: Characteristic }) {
   const path = `/characteristics/${of.id}/chart-data`;
   const chart = useReading([of.id], () => spc<ChartData>(path, { query: { limit: 30 } }), {
@@ -74,6 +70,8 @@ function Bench({ of }: { of: Characteristic }) {
   const mine = postings.value.filter((each) => each.body.characteristic_id === of.id);
   const why = obstacle(of);
   const isTrial = chart.value.value?.limits_source === "TRIAL";
+  const tolerance = toleranceOf(of.spec_limits);
+  const note = nameOfPlace(of.hierarchy_id) + (tolerance && ` · Specification: ${tolerance}`);
   const toChart = (
     <a class="button" href={href(["chart", of.id])}>
       Open the chart
@@ -81,7 +79,7 @@ function Bench({ of }: { of: Characteristic }) {
   );
   return (
     <div class="stack">
-      <Heading title={of.name} note={nameOfPlace(of.hierarchy_id) + specification(of)} actions={toChart} />
+      <Heading title={of.name} note={note} actions={toChart} />
       {of.description && <p>{of.description}</p>}
       <div class="halves">
         <div class="stack">

@@ -1,4 +1,4 @@
-import type { Characteristic } from "../api/spc";
+import { type Characteristic, hasLimits, widthOf } from "../api/spc";
 import { Icon } from "../parts/Icon";
 import { Card, Table } from "../parts/layout";
 import { Badge, type Tone } from "../parts/states";
@@ -21,7 +21,7 @@ function verdictOf({ stored, refusal, isDelayed }: Posting, of: Characteristic):
   const isCritical = stored.out_of_spec || stored.violations.some((each) => each.severity === "CRITICAL");
   if (!stored.in_control) return [isCritical ? "critical" : "warning", "Out of control", causes];
   if (stored.out_of_spec) return ["critical", "Out of specification", causes];
-  if (of.control_limits.ucl === null)
+  if (!hasLimits(of.control_limits))
     return ["plain", "Stored", ["There are no control limits yet to judge it by."]];
   return ["good", "In control", []];
 }
@@ -30,7 +30,6 @@ export function Verdict({ of, latest }: { of: Characteristic; latest: Posting | 
   const [tone, words, causes] = latest
     ? verdictOf(latest, of)
     : (["plain", "Ready", ["Type each value and press Enter. The last one records the sample."]] as const);
-  const { ucl, lcl } = of.control_limits;
   return (
     <div class={`verdict ${tone}`} role="status" aria-label="Verdict">
       <Icon name={tone} />
@@ -38,7 +37,7 @@ export function Verdict({ of, latest }: { of: Characteristic; latest: Posting | 
         <strong>{words}</strong>
         {latest?.stored && (
           <p>
-            Sample {latest.stored.seq}: {figure(latest.stored.mean, (ucl ?? 0) - (lcl ?? 0))}
+            Sample {latest.stored.seq}: {figure(latest.stored.mean, widthOf(of.control_limits))}
           </p>
         )}
         {causes.map((cause) => (

@@ -43,7 +43,8 @@ export function discard(key: string): void {
   postings.value = postings.value.filter((each) => each.key !== key);
 }
 
-function kept(): Posting[] {
+/** All that the server has not stored, from any of this person's tabs. */
+export function kept(): Posting[] {
   return Object.entries(localStorage)
     .filter(([name]) => name.startsWith(prefix()))
     .map(([, text]): Posting => JSON.parse(text));
@@ -63,6 +64,7 @@ function takeOver(): void {
 
 export function watchOutbox(): () => void {
   postings.value = kept().sort(byTime);
+  void send();
   const timer = setInterval(() => {
     takeOver();
     void send();

@@ -27,3 +27,11 @@ export function Icon({ name }: { name: IconName }) {
     </svg>
   );
 }
+
+export function Tool({ icon, label, act }: { icon: IconName; label: string; act: () => void }) {
+  return (
+    <button type="button" class="tool" aria-label={label} title={label} onClick={act}>
+      <Icon name={icon} />
+    </button>
+  );
+}

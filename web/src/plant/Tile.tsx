@@ -1,4 +1,4 @@
-import { CHART_NAMES, type Characteristic, hasMemory } from "../api/spc";
+import { CHART_NAMES, type Characteristic, hasMemory, widthOf } from "../api/spc";
 import { nameOfPlace } from "../live/plant";
 import { Ago } from "../parts/states";
 import { href } from "../route";
@@ -8,7 +8,6 @@ import { rankOf, STANDINGS, Standings } from "./standing";
 const [WIDTH, HEIGHT, EDGE] = [260, 64, 5];
 
 export function Tile({ of, leadsTo = "chart" }: { of: Characteristic; leadsTo?: string }) {
-  const { values = [], ucl = null, lcl = null } = of.sparkline ?? {};
   return (
     <li>
       <a class={`tile ${STANDINGS[rankOf(of)]?.tone}`} href={href([leadsTo, of.id])}>
@@ -17,7 +16,7 @@ export function Tile({ of, leadsTo = "chart" }: { of: Characteristic; leadsTo?: 
         <Standings of={of} />
         <Sparkline of={of} />
         <span class="last">
-          <b>{figure(values.at(-1), ucl !== null && lcl !== null ? ucl - lcl : null)}</b>
+          <b>{figure(of.sparkline?.values.at(-1), widthOf(of.sparkline))}</b>
           <span class="muted">
             {CHART_NAMES[of.chart_type]}
             {of.last_sample_at && " · "}

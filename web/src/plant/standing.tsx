@@ -1,5 +1,5 @@
 /** How a characteristic stands, worst first. */
-import type { Characteristic } from "../api/spc";
+import { type Characteristic, hasLimits } from "../api/spc";
 import { tick } from "../clock";
 import { Badge, type Tone } from "../parts/states";
 
@@ -10,7 +10,7 @@ export interface Standing {
   holds: (each: Characteristic) => boolean;
 }
 
-const isJudged = (each: Characteristic) => each.sample_count > 0 && each.control_limits.ucl !== null;
+const isJudged = (each: Characteristic) => each.sample_count > 0 && hasLimits(each.control_limits);
 
 export function isOverdue({ sampling_interval_seconds: interval, ...each }: Characteristic): boolean {
   return !!interval && tick.value - Date.parse(each.last_sample_at ?? each.created_at) > interval * 1000;

@@ -2,12 +2,13 @@ import { type Listed, mes, POLLED, type Run, type Unit } from "../api/mes";
 import { useReading } from "../live/reading";
 import { Action, Field } from "../parts/Form";
 import { Card, Facts, Table } from "../parts/layout";
+import { askedPage, PAGE, Pages } from "../parts/Pages";
 import { Empty, Notice, Shown } from "../parts/states";
 import { links } from "../quality/signed";
 import { href } from "../route";
 import { may } from "../session/session";
 import { spoken, when } from "../words";
-import { askedPage, Gates, PAGE, Pages, Progress } from "./Runs";
+import { Gates, Progress } from "./Runs";
 import { Status } from "./Status";
 
 interface Check {

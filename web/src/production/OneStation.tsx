@@ -5,8 +5,7 @@ import { Choice, Field, type Filled, Form } from "../parts/Form";
 import { Icon } from "../parts/Icon";
 import { Card } from "../parts/layout";
 import { Ago, Empty, Notice, Shown, type Tone } from "../parts/states";
-import { parseNumber } from "../words";
-import { toleranceOf } from "./Status";
+import { parseNumber, toleranceOf } from "../words";
 
 interface Tracked {
   sn: string;

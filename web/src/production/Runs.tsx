@@ -1,13 +1,11 @@
 import { type Listed, mes, POLLED, type Run } from "../api/mes";
 import { useReading } from "../live/reading";
 import { Choice } from "../parts/Form";
-import { Card, Pager, Table } from "../parts/layout";
+import { Card, Table } from "../parts/layout";
+import { askedPage, PAGE, Pages } from "../parts/Pages";
 import { Badge, Empty, Shown } from "../parts/states";
 import { asked, href, refine } from "../route";
-import { counted } from "../words";
 import { Status } from "./Status";
-
-export const PAGE = 25;
 
 const STATES = {
   "": "Any",
@@ -19,19 +17,6 @@ const STATES = {
   CLOSED_REWORK: "Closed for rework",
   SCRAPPED: "Scrapped",
 };
-
-export const askedPage = () => Number(asked("page")) || 1;
-
-export function Pages({ total, of }: { total: number; of: string }) {
-  const page = askedPage();
-  return (
-    <Pager
-      summary={counted(total, of)}
-      back={page > 1 && (() => refine({ page: page - 1 }))}
-      on={page * PAGE < total && (() => refine({ page: page + 1 }))}
-    />
-  );
-}
 
 export function Runs() {
   const query = { status: asked("status"), page: askedPage(), pageSize: PAGE };

@@ -1,10 +1,10 @@
 import { type Line, type Listed, mes } from "../api/mes";
 import { useReading } from "../live/reading";
 import { Card } from "../parts/layout";
+import { askedPage, PAGE, Pages } from "../parts/Pages";
 import { Empty, Shown } from "../parts/states";
 import { href } from "../route";
 import { spoken } from "../words";
-import { askedPage, PAGE, Pages } from "./Runs";
 
 export function Stations() {
   const query = { page: askedPage(), pageSize: PAGE };

@@ -1,4 +1,3 @@
-import type { DataSpec } from "../api/mes";
 import { Badge, type Tone } from "../parts/states";
 import { spoken } from "../words";
 
@@ -23,16 +22,4 @@ export function Status({ of, prefix = "" }: { of: string; prefix?: string }) {
   const tone = TONES.find(([, codes]) => codes.includes(of))?.[0] ?? "plain";
   const words = WORDS[of] ?? spoken(of);
   return <Badge tone={tone}>{prefix ? `${prefix} ${words.toLowerCase()}` : words}</Badge>;
-}
-
-export function toleranceOf({ lsl, usl, unit }: Omit<DataSpec, "name">): string {
-  const limits =
-    lsl != null && usl != null
-      ? `${lsl} to ${usl}`
-      : lsl != null
-        ? `at least ${lsl}`
-        : usl != null
-          ? `at most ${usl}`
-          : "";
-  return `${limits} ${unit ?? ""}`.trim();
 }

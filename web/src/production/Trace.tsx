@@ -5,8 +5,8 @@ import { Card, Facts } from "../parts/layout";
 import { Empty, Shown } from "../parts/states";
 import { links } from "../quality/signed";
 import { go, href } from "../route";
-import { spoken, when } from "../words";
-import { Status, toleranceOf } from "./Status";
+import { spoken, toleranceOf, when } from "../words";
+import { Status } from "./Status";
 
 export function Trace({ sn }: { sn: string | undefined }) {
   function find(event: SubmitEvent) {

@@ -1,8 +1,9 @@
 import { json } from "../api/http";
-import type { Line } from "../api/spc";
+import { type Line, widthOf } from "../api/spc";
 import { useReading } from "../live/reading";
 import { Action, Choice } from "../parts/Form";
-import { Card, Facts, Pager, Table } from "../parts/layout";
+import { Card, Facts, Table } from "../parts/layout";
+import { askedPage, Pages } from "../parts/Pages";
 import { Ago, Badge, Empty, Notice, Shown } from "../parts/states";
 import { asked, href, refine } from "../route";
 import { may } from "../session/session";
@@ -66,7 +67,7 @@ function Recheck({ of }: { of?: Strategy }) {
 export function Rechecks() {
   const query = {
     health: asked("health"),
-    page: Number(asked("page")) || 1,
+    page: askedPage(),
     page_size: PAGE,
     sort: "health.asc",
   };
@@ -109,11 +110,7 @@ export function Rechecks() {
             )
           }
         </Shown>
-        <Pager
-          summary={`${total} in all`}
-          back={query.page > 1 && (() => refine({ page: query.page - 1 }))}
-          on={query.page * PAGE < total && (() => refine({ page: query.page + 1 }))}
-        />
+        <Pages total={total} of="characteristic" size={PAGE} />
       </Card>
     </>
   );
@@ -151,8 +148,7 @@ export function OneRecheck({ id }: { id: string }) {
 
 function Findings({ of }: { of: Result }) {
   const limits = (lines: Result["frozen_limits"]) =>
-    lines &&
-    [lines.lcl, lines.ucl].map((each) => figure(each, (lines.ucl ?? 0) - (lines.lcl ?? 0))).join(" to ");
+    lines && [lines.lcl, lines.ucl].map((each) => figure(each, widthOf(lines))).join(" to ");
   return (
     <div class="stack tight">
       {[...(of.reasons ?? []).map((each) => each.message), ...(of.warnings ?? [])].map((words) => (

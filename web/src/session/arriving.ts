@@ -7,22 +7,34 @@ import { recall, session, signIn, signOut, whySignedOut } from "./session";
 
 const RENEW_EARLY_MS = 90_000;
 
-export const issuer = signal<oidc.Issuer | null>(null);
+/** Null where people sign in with a token or a link, and undefined until the server has said. */
+export const issuer = signal<oidc.Issuer | null | undefined>(undefined);
 
 export async function arrive(): Promise<void> {
   const answer = new URLSearchParams(location.search);
   if (answer.has("state")) replace("");
   await explained(async () => {
-    const ways = await (await fetch("/sign-in")).json();
-    issuer.value = ways.oidc?.client_id ? ways.oidc : null;
-    if (issuer.value && answer.has("state")) replace(await oidc.returnSignedIn(issuer.value, answer));
+    const at = answer.has("state") && (await knownIssuer());
+    if (at) replace(await oidc.returnSignedIn(at, answer));
     await followLink();
   });
+  // Those who are signed in are told nothing: it is asked again until it is known.
+  await (session.value ? knownIssuer().catch(() => undefined) : explained(knownIssuer));
   addEventListener("hashchange", () => void explained(followLink));
   setInterval(keepSignedIn, 5000);
 }
 
-async function explained(step: () => Promise<void>): Promise<void> {
+async function knownIssuer(): Promise<oidc.Issuer | null> {
+  if (issuer.value !== undefined) return issuer.value;
+  const answer = await fetch("/sign-in", oidc.patiently());
+  if (!answer.ok) throw new Error(`The server answered ${answer.status}.`);
+  const ways = await answer.json();
+  const found = ways.oidc?.client_id ? ways.oidc : null;
+  issuer.value = found;
+  return found;
+}
+
+async function explained(step: () => Promise<unknown>): Promise<void> {
   try {
     await step();
   } catch (error) {
@@ -44,22 +56,32 @@ async function followLink(): Promise<void> {
 export async function keepFresh(): Promise<void> {
   const isDue = () => session.value?.refreshToken && session.value.expires - now() < RENEW_EARLY_MS;
   if (!isDue()) return;
-  await navigator.locks.request("renewal", async () => {
-    recall();
-    const refreshToken = session.value?.refreshToken;
-    if (issuer.value && refreshToken && isDue()) await oidc.renew(issuer.value, refreshToken);
-  });
+  try {
+    await navigator.locks.request("renewal", async () => {
+      const at = await knownIssuer();
+      recall();
+      const refreshToken = session.value?.refreshToken;
+      if (at && refreshToken && isDue()) await oidc.renew(at, refreshToken);
+    });
+  } catch (error) {
+    // The old token serves until it runs out.
+    if ((session.value?.expires ?? 0) <= now()) throw error;
+  }
 }
 
 function keepSignedIn(): void {
   const { expires = Infinity, refreshToken } = session.value ?? {};
   // A connection whose token has run out stays open and hears nothing, which would look live.
   if (expires <= now() && !refreshToken) signOut("Your session has ended.");
-  keepFresh().catch(() => undefined);
+  knownIssuer()
+    .then(keepFresh)
+    .catch(() => undefined);
 }
 
 export async function leave(): Promise<void> {
   signOut();
-  const at = issuer.value;
-  if (at) await explained(() => oidc.leaveToSignOut(at));
+  await explained(async () => {
+    const at = await knownIssuer();
+    if (at) await oidc.leaveToSignOut(at);
+  });
 }

@@ -13,9 +13,12 @@ export interface Issuer {
 const PENDING = "sign-in";
 const here = `${location.origin}/`;
 
+/** Every call to an API waits for a renewal, so none may hang. */
+export const patiently = () => ({ signal: AbortSignal.timeout(20_000) });
+
 async function discover({ issuer }: Issuer) {
   const url = new URL(issuer);
-  return oauth.processDiscoveryResponse(url, await oauth.discoveryRequest(url));
+  return oauth.processDiscoveryResponse(url, await oauth.discoveryRequest(url, patiently()));
 }
 
 export async function leaveToSignIn(issuer: Issuer): Promise<void> {
@@ -54,7 +57,13 @@ export async function returnSignedIn(issuer: Issuer, answer: URLSearchParams): P
 /** A lost connection throws, and keeps the session for another try. A refusal ends it. */
 export async function renew(issuer: Issuer, refreshToken: string): Promise<void> {
   const [server, client] = [await discover(issuer), { client_id: issuer.client_id }];
-  const answer = await oauth.refreshTokenGrantRequest(server, client, oauth.None(), refreshToken);
+  const answer = await oauth.refreshTokenGrantRequest(
+    server,
+    client,
+    oauth.None(),
+    refreshToken,
+    patiently(),
+  );
   if (session.value?.refreshToken !== refreshToken) return;
   if (answer.status === 400 || answer.status === 401) return signOut("Your session has ended.");
   const tokens = await oauth.processRefreshTokenResponse(server, client, answer);
