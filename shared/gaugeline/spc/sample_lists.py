@@ -11,6 +11,8 @@ from gaugeline.spc.chart_state import ChartState, find_state
 from gaugeline.spc.sample import Point, Sample
 from gaugeline.spc.violation import Violation
 
+_AT_ONCE = 100
+
 
 @dataclass(frozen=True)
 class SampleFilter:
@@ -48,15 +50,30 @@ def find_sample(call: Call, id: int) -> tuple[Sample, ChartState]:
 
 def list_samples(call: Call, characteristic_id: int, wanted: SampleFilter, paging: Paging) -> Page[Sample]:
     """Newest first, by time of measurement."""
+    page = list_points(call, characteristic_id, wanted, paging)
+    return page.holding(_samples_at(call, page.items))
+
+
+def list_points(call: Call, characteristic_id: int, wanted: SampleFilter, paging: Paging) -> Page[Point]:
     state = find_state(call, characteristic_id, "characteristic_id")
     on = keys.EXCLUDED if wanted.excluded else keys.OUT_OF_CONTROL if wanted.in_control is False else None
     total = wanted.total_in(state)
     span = keys.points(call.tenant, characteristic_id, wanted.period, on)
     points = Point.walk(call.store, span, 1000 if total is None else paging.end)
-    page = paging.of_history(filter(wanted.admits, points), total)
-    return page.holding(
-        Sample.load_many(call.store, (keys.sample(call.tenant, p.sample_id) for p in page.items))
-    )
+    return paging.of_history(filter(wanted.admits, points), total)
+
+
+def samples_without_metadata(call: Call, points: Sequence[Point]) -> list[Sample]:
+    """Read a few at a time: the metadata of 10,000 samples can be more than memory holds."""
+    return [
+        sample.but(context=sample.context.but(metadata={})) if sample.context.metadata else sample
+        for start in range(0, len(points), _AT_ONCE)
+        for sample in _samples_at(call, points[start : start + _AT_ONCE])
+    ]
+
+
+def _samples_at(call: Call, points: Sequence[Point]) -> list[Sample]:
+    return Sample.load_many(call.store, (keys.sample(call.tenant, each.sample_id) for each in points))
 
 
 def samples_after(

@@ -81,10 +81,10 @@ def export_samples(
     format: Format = "csv",
 ) -> Response:
     """A row a sample, oldest first."""
-    page = sample_lists.list_samples(
-        call, characteristic_id, SampleFilter(period, in_control, is_excluded), EVERYTHING
-    )
-    return download(request, f"samples-{characteristic_id}", format, sample_rows(whole(page)))
+    wanted = SampleFilter(period, in_control, is_excluded)
+    points = whole(sample_lists.list_points(call, characteristic_id, wanted, EVERYTHING))
+    rows = sample_rows(sample_lists.samples_without_metadata(call, points))
+    return download(request, f"samples-{characteristic_id}", format, rows)
 
 
 @router.get("/{id}", **serving(SampleResponse, Scope.SPC_READ))
