@@ -15,7 +15,7 @@ def browser():
         yield launched
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def site(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("dashboard") / "data") as running:
         yield running

@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -49,10 +50,16 @@ def run_app(out, program="from infra.app import main; main()", **context):
 
 def synthesised(stage):
     """The folder of the stage's templates."""
-    return _every_stage() / stage
+    return _outcome().result() / stage
 
 
 @cache
+def _outcome():
+    """A failure is kept too, or hundreds of tests would each run a broken app again."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(_every_stage)
+
+
 def _every_stage():
     """Workers take turns, and none overwrites what another reads."""
     KEPT.mkdir(parents=True, exist_ok=True)
