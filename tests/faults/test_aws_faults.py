@@ -1,8 +1,8 @@
 """Each AWS call of a journey fails in turn, before or after it takes effect, through the stack's own wiring.
 
-A step is one invocation: a request, a batch of a stream or a queue, or a schedule's run. In trial n, the nth
-call of every step fails, and the step is then tried again as its caller would. So the trials up to the length
-of the longest step fail every call of the journey.
+A step is one invocation: a request, a batch of a stream or a queue, or a schedule's run. One that fails is
+tried again as its caller would. The long form travels the whole journey once for each call and each way of
+failing it. The short form fails a call in every step of one run.
 """
 
 import random
@@ -12,15 +12,18 @@ from datetime import timedelta
 from functools import partial
 from itertools import count
 from types import SimpleNamespace
+from typing import NamedTuple
 
 import boto3
 import pytest
 from botocore.exceptions import EndpointConnectionError, ReadTimeoutError
+from moto.core.model_instances import reset_model_data
 
 from gaugeline.aws.deployed_stage import DeployedStage
 from gaugeline.handlers.on_aws import recheck_schedule
 from gaugeline.handlers.on_aws.invocation import InvocationFailed
 from gaugeline.handlers.on_aws.settings import Setting
+from gaugeline.kernel import rate_limits
 from gaugeline.kernel.calls import Services
 from gaugeline.ports.clock import SystemClock
 from gaugeline.ports.store import Origin
@@ -35,25 +38,34 @@ from tests.support.stage import URL, passes_filter
 BEFORE, AFTER = "before", "after"
 
 
+class AwsCall(NamedTuple):
+    """`step` and `number`, its place in that step, count from 1."""
+
+    step: int
+    number: int
+    function: str
+    operation: str
+
+
 class Outage:
-    """Stands between the functions and moto."""
+    """Stands between the functions and moto. It notes the `calls` of first tries, and those that `failed`."""
 
     def __init__(self, stage):
         self._stage, self._call_aws, stage.call_aws = stage, stage.call_aws, self._call
-        self._calls, self._received = None, []
-        self.plan(0, BEFORE)
+        self._numbers, self._received = None, []
+        self.plan()
 
-    def plan(self, number, when):
-        self._number, self._when, self.lengths, self.failed = number, when, [], Counter()
+    def plan(self, calls=(), when=BEFORE):
+        self._places, self._when = {call[:2] for call in calls}, when
+        self._step, self.calls, self.failed = 0, [], []
 
     @contextmanager
     def step(self):
-        self._calls = 0
+        self._step, self._numbers = self._step + 1, count(1)
         try:
             yield
         finally:
-            self.lengths.append(self._calls)
-            self._calls = None
+            self._numbers = None
 
     def let_visibility_run_out(self):
         while self._received:
@@ -63,11 +75,11 @@ class Outage:
 
     def _call(self, to_moto, client, operation, given):
         is_chosen = False
-        if self._calls is not None and self._stage.lambdas._running:
-            self._calls += 1
-            is_chosen = self._calls == self._number
+        if self._numbers and (function := self._stage.lambdas._running):
+            self.calls.append(call := AwsCall(self._step, next(self._numbers), function, operation))
+            is_chosen = call[:2] in self._places
         if is_chosen:
-            self.failed[self._stage.lambdas._running, operation] += 1
+            self.failed.append(call)
             if self._when == BEFORE:
                 raise EndpointConnectionError(endpoint_url=URL)
         if operation == "ReceiveMessage":
@@ -90,10 +102,11 @@ class Journey:
         self._sqs, deployed = boto3.client("sqs"), DeployedStage.find("dev")
         self._archive, self._key = deployed.archive(), deployed.host_key().public
 
-    def travel(self, number, when):
+    def travel(self, failing=(), when=BEFORE):
         """For a new tenant. Gives how many records of each kind it leaves, once they are found right."""
         stage, tenant, clock = self.stage, f"tenant {next(self._tenants)}", SystemClock()
-        # moto copies a whole table for each transaction.
+        # moto slows down as its tables grow, and keeps every object that it ever made.
+        reset_model_data()
         for table in stage.backend.table_names.values():
             stage.backend.client.delete_table(TableName=table)
         stage.backend = DynamoBackend(clock)
@@ -101,17 +114,18 @@ class Journey:
         self.transport = Persistent(self._send, pause=0)
         job = JOBS[self.name](self.transport, partial(stage.token, tenant), signer, bulk=1, url=URL)
 
-        self.outage.plan(number, when)
+        self.outage.plan(failing, when)
         job.set_up()
         job.work()
         self._settle()
-        failed, lengths = self.outage.failed, self.outage.lengths
-        self.outage.plan(0, BEFORE)
+        self.calls, self.failed = self.outage.calls, self.outage.failed
+        self.outage.plan()
 
         job.check()
         self._check_archive(tenant)
-        records = Counter(item.kind for item in stage.backend.store.scan() if item.origin is Origin.RECORD)
-        return records, failed, lengths
+        statuses = {answer.status_code for answer in self.transport.refusals}
+        assert statuses <= ({500, 502, 503} if self.name == "pdca" else {503})
+        return Counter(item.kind for item in stage.backend.store.scan() if item.origin is Origin.RECORD)
 
     def _send(self, request):
         if request is self._tried:
@@ -157,36 +171,39 @@ class Journey:
         assert audit.faults == []
 
 
-@pytest.mark.parametrize("name", JOBS)
-def test_whichever_aws_call_fails_the_journey_ends_the_same(stage, name, is_whole, seed, monkeypatch):
+@pytest.fixture(params=JOBS)
+def journey(request, stage, monkeypatch):
     monkeypatch.setattr(recheck_schedule, "GRACE", timedelta(0))
-    journey = Journey(stage, name)
-    for function in (
-        name,
-        "openspc",
-        "evaluator",
-        "followup",
-        "sealer",
-        "recheck_worker",
-        "recheck_schedule",
-    ):
+    # Or the time between two requests would decide whether the second asks the store for its rate limit.
+    monkeypatch.setattr(rate_limits, "_LOAN_SECONDS", 0)
+    rechecking = ("recheck_worker", "recheck_schedule") if request.param == "pdca" else ()
+    for function in (request.param, "openspc", "evaluator", "followup", "sealer", *rechecking):
         stage.lambdas.handler(function)
-    records, _, lengths = journey.travel(0, BEFORE)
-    trials = [(number, when) for number in range(1, max(lengths) + 1) for when in (BEFORE, AFTER)]
-    # Most steps have a first commit among their early calls. The sealer puts its segment by the fifth.
-    chosen = trials if is_whole else [(random.Random(f"{seed} {name}").randint(2, 4), AFTER)]
-    chosen += [(5, AFTER)] if name == "openspc" and not is_whole else []
+    return Journey(stage, request.param)
 
-    failed = Counter()
-    for trial in chosen:
-        print("Trial", trial)
-        left, failures, _ = journey.travel(*trial)
-        failed += failures
-        assert left == records, trial
-        statuses = {answer.status_code for answer in journey.transport.refusals}
-        assert statuses <= ({500, 502, 503} if name == "pdca" else {503}), trial
+
+def test_whichever_aws_call_fails_the_journey_ends_the_same(journey, is_whole, seed):
+    records, calls = journey.travel(), journey.calls
+    if not is_whole:
+        # Most steps have a first commit among their early calls.
+        number = random.Random(f"{seed} {journey.name}").randint(2, 4)
+        puts = [call for call in calls if (call.function, call.operation) == ("sealer", "PutObject")]
+        early = [call for call in calls if call.number == number and call.function != "sealer"]
+        assert journey.travel(early + puts, AFTER) == records
+        assert len(journey.failed) > len(early) / 2
+        assert journey.failed[-1].function == "sealer"
+        return
+
+    for at, call in enumerate(calls):
+        for when in (BEFORE, AFTER):
+            try:
+                assert journey.travel([call], when) == records
+                # This very call failed and no other, after the same calls as in the run with no fault.
+                assert (journey.failed, journey.calls[:at]) == ([call], calls[:at])
+            except Exception as error:
+                error.add_note(f"It failed {when} {call}")
+                raise
+    operations = dict(Counter(call.operation for call in calls).most_common())
     print(
-        f"{name}: {sum(lengths)} calls in {len(lengths)} steps, {len(chosen)} trials, {failed.total()} faults"
+        f"\n{journey.name}: {len(calls)} calls in {calls[-1].step} steps, {2 * len(calls)} runs. {operations}"
     )
-    assert failed.total() >= len(chosen)
-    assert name != "openspc" or failed["sealer", "PutObject"]
