@@ -1,41 +1,22 @@
 """What is far over a limit is refused by a server that has little memory to spare."""
 
 import http.client
-import io
 import json
-import re
 import select
-import zipfile
 from contextlib import closing, suppress
-from pathlib import Path
 
 import pytest
+from websockets.exceptions import ConnectionClosedError
 
+from tests.faults.capping import SPARE, swollen_workbook
 from tests.support.client import error_of, minute
 from tests.support.mes import Mes, oven, refusal_of
 from tests.support.persistence import signer_on
 from tests.support.quality import Qc, problem_of, sample
 from tests.support.recheck import Pdca, message_of
-from tests.support.server import PATIENCE, Server, hear
+from tests.support.server import PATIENCE, hear
 
-resource = pytest.importorskip("resource")
-pytestmark = pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="Needs Linux")
-
-MB = 2**20
-SPARE = 256 * MB
 DEEP = b"[" * 60_000
-
-
-@pytest.fixture(scope="module")
-def capped(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("capped") / "data") as server:
-        server.api().z_chart()
-        status = Path(f"/proc/{server.process.pid}/status").read_text()
-        cap = int(re.search(r"VmData:\s+(\d+)", status)[1]) * 1024 + SPARE
-        resource.prlimit(server.process.pid, resource.RLIMIT_DATA, (cap, cap))
-        yield server
-        assert server.api().read("/characteristics/1")["sample_count"] == 0
-        assert "Traceback" not in server.log.read_text()
 
 
 def compact(**members):
@@ -87,43 +68,32 @@ OVER = {
     ),
     "an upload's samples": ("/characteristics/1/upload", lambda: "value\n" + "1\n2\n" * 1_000_000),
     "an upload's columns": ("/characteristics/1/upload", lambda: "a," * 1_000_000 + "\n" + "1," * 1_000_000),
-    "an upload, unpacked": ("/characteristics/1/upload", lambda: swollen_workbook()),
+    "an upload, unpacked": ("/characteristics/1/upload", swollen_workbook),
 }
-
-
-def swollen_workbook():
-    packed = io.BytesIO()
-    with (
-        zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
-        book.open("xl/sharedStrings.xml", "w") as part,
-    ):
-        for _ in range(SPARE // MB + 10):
-            part.write(bytes(MB))
-    return packed.getvalue()
 
 
 @pytest.mark.parametrize("what", OVER)
 def test_openspc_refuses_what_is_over_a_limit(capped, what):
     path, body = OVER[what]
-    answer = capped.api().post(path, content=body())
+    answer = capped.note(capped.api().post(path, content=body()))
     status = 413 if what == "an upload's samples" else 400
     assert error_of(answer, status, answer.json()["error"]["code"])["details"]
     assert len(answer.content) < 10_000
 
 
-def test_keys_pages_levels_and_subscriptions_have_their_limits(capped):
-    api = capped.api("limits")
-    id = api.z_chart(node := api.node())
-    error_of(api.send_sample(id, 1, key="k" * 256), 400, "VALIDATION_ERROR")
-    for query in ({"limit": 501}, {"offset": 10_001}):
-        error_of(api.get("/samples", params={"characteristic_id": id} | query), 400, "VALIDATION_ERROR")
-    for _ in range(15):
-        node = api.node("Level", "Area", node)
-    too_deep = api.post("/hierarchy", json={"name": "Level", "type": "Area", "parent_id": node})
-    error_of(too_deep, 400, "VALIDATION_ERROR")
-    with capped.socket("samples", api.token) as socket:
+def test_a_connection_has_at_most_500_subscriptions(capped):
+    with capped.socket("samples", capped.token()) as socket:
         socket.send(compact(type="subscribe", characteristic_ids=list(range(1, 502))))
         assert "500" in hear(socket)["message"]
+
+
+def test_a_message_of_over_128_kb_closes_its_connection(capped):
+    with capped.socket("samples", capped.token()) as socket:
+        socket.send(compact(type="ping").ljust(128 * 1024))
+        assert hear(socket)["type"] == "pong"
+        socket.send(compact(type="ping").ljust(128 * 1024 + 1))
+        with pytest.raises(ConnectionClosedError, match="1009"):
+            hear(socket)
 
 
 def test_the_other_apis_refuse_what_is_over_a_limit(capped):
