@@ -1,10 +1,6 @@
 """What any release wrote, this one reads. What a later one wrote, it leaves alone."""
 
 import json
-import sqlite3
-import zipfile
-from contextlib import closing
-from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
@@ -16,16 +12,11 @@ from gaugeline.local.host_key import host_key, read_public_keys
 from gaugeline.ports.store import FORMAT
 from gaugeline.retention.segments import Segment, seal, unseal
 from tests.compatibility.answers import answers_of, as_far_as
+from tests.compatibility.released import run_sql, unpacked
 from tests.support.client import error_of
-from tests.support.server import Server, gaugeline
+from tests.support.server import Server, forked_gaugeline
 
 each_format = pytest.mark.parametrize("format", range(1, FORMAT + 1))
-
-
-def unpacked(format, folder):
-    with zipfile.ZipFile(Path(__file__).with_name(f"format-{format}.zip")) as fixture:
-        fixture.extractall(folder)
-    return folder / "data"
 
 
 def command(*arguments):
@@ -45,11 +36,6 @@ def check_answers_and_go_on(data):
 
 def contents_of(data):
     return {each: each.read_bytes() for each in data.rglob("*") if each.is_file() and each.suffix != ".lock"}
-
-
-def run_sql(data, statement):
-    with closing(sqlite3.connect(data / "gaugeline.db")) as database, database:
-        return database.execute(statement).fetchall()
 
 
 @each_format
@@ -72,7 +58,7 @@ def test_a_newer_database_is_refused_untouched(words, tmp_path):
     data = unpacked(FORMAT, tmp_path)
     run_sql(data, f"PRAGMA user_version = {FORMAT + 1}")
     before = contents_of(data)
-    refusal = gaugeline(*words.split(), "--data", data)
+    refusal = forked_gaugeline(*words.split(), "--data", data)
     assert (refusal.returncode, len(refusal.stderr.splitlines())) == (2, 1)
     assert "Upgrade Gaugeline" in refusal.stderr
     assert contents_of(data) == before
@@ -91,7 +77,7 @@ def test_a_newer_item_is_neither_read_nor_written_over(backend, api):
         api.delete(path),
         api.send_sample(id, 1),
     ):
-        error_of(answer, 500, "INTERNAL_ERROR")
+        assert f"has format {FORMAT + 1}" in error_of(answer, 503, "SERVICE_UNAVAILABLE")["message"]
     assert backend.everything() == before
 
 
