@@ -26,9 +26,10 @@ def test_after_any_number_of_kills_every_acknowledged_write_is_there_once(own_se
     assert own_server.stop() == 0
     verdict = check_archive(own_server.data)
 
-    writes = {name: job.transport.writes for name, job in jobs.items()}
     cut_off = sum(job.transport.cut_off for job in jobs.values())
-    print(f"Kills: {kills}. Requests cut off: {cut_off}. Acknowledged writes: {writes}. {verdict}")
+    print(
+        f"\nKills: {kills}. Requests cut off: {cut_off}. Acknowledged writes: {acknowledged(jobs)}. {verdict}"
+    )
     assert cut_off > 0
     assert [each.text for job in jobs.values() for each in job.transport.refusals] == []
     assert "Traceback" not in own_server.log.read_text()

@@ -64,16 +64,26 @@ def server_on(disk, tmp_path):
     return server
 
 
-def test_a_full_disk_is_an_error_on_each_api_and_work_goes_on_once_there_is_room(small_disk, tmp_path):
+@pytest.mark.parametrize("way", ["a tmpfs", "a file size limit"])
+def test_a_full_disk_is_an_error_on_each_api_and_work_goes_on_once_there_is_room(
+    way, small_disk, tmp_path, is_whole
+):
+    if way == "a tmpfs" and not small_disk:
+        pytest.skip("Needs leave to mount a tmpfs")
+    if way == "a file size limit" and small_disk and not is_whole:
+        pytest.skip("FAULTS=all runs it")
     with server_on(small_disk, tmp_path) as server, shift_on(server) as jobs:
         with at_work(jobs):
             eventually(lambda: all(job.rounds > 1 for job in jobs.values()))
-            with filled(small_disk) if small_disk else unable_to_grow_files(server):
+            with filled(small_disk) if way == "a tmpfs" else unable_to_grow_files(server):
                 eventually(lambda: all(len(job.transport.refusals) > 3 for job in jobs.values()))
                 assert server.api().read("/characteristics")["total"] == 5
         check_when_settled(jobs)
         assert server.stop() == 0
-    check_archive(server.data)
+    verdict = check_archive(server.data)
+    refused = sum(len(job.transport.refusals) for job in jobs.values())
+    writes = sum(job.transport.writes for job in jobs.values())
+    print(f"\nFull, by {way}: {refused} refusals, {writes} acknowledged writes. {verdict}")
 
     for answer in jobs["openspc"].transport.refusals:
         error_of(answer, 503, "SERVICE_UNAVAILABLE")

@@ -45,8 +45,9 @@ def mutations(chance, text, pieces):
     return text
 
 
-def rounds(is_whole):
-    return range(20_000 if is_whole else 500)
+def rounds(is_whole, what):
+    yield from range(count := 20_000 if is_whole else 500)
+    print(f"\nDamaged {what}: {count}.")
 
 
 def test_a_damaged_qdas_file_is_read_or_refused(chance, is_whole):
@@ -54,7 +55,7 @@ def test_a_damaged_qdas_file_is_read_or_refused(chance, is_whole):
     pieces = ["\x0f", "\x14", "\r\n", "/0", "/1/9", "255", "31.02.2026", "1E+9999999999"]
     pieces += [f"\r\nK{key}{index} " for key in keys for index in ("", "/0", "/1", "/1/2")]
     outcomes = set()
-    for _ in rounds(is_whole):
+    for _ in rounds(is_whole, "Q-DAS files"):
         text = mutations(chance, chance.choice([KEYED, UNKEYED]).decode("cp1252"), pieces)
         try:
             outcomes.add(len(read(text, value="A").values) > 0)
@@ -65,7 +66,7 @@ def test_a_damaged_qdas_file_is_read_or_refused(chance, is_whole):
 
 def test_a_duration_is_refused_or_ends_no_sooner_than_now(chance, is_whole):
     ends = []
-    for _ in rounds(is_whole):
+    for _ in rounds(is_whole, "durations"):
         text = mutations(chance, chance.choice(["P30D", "P1Y2M3W4DT5H6M7.5S"]), [*"PTYMWDHS", "9999", "0.5"])
         with suppress(BadDuration):
             ends.append(end_of_window(NOW, text))
@@ -105,7 +106,7 @@ def test_damaged_signature_headers_are_understood_or_refused(chance, is_whole):
     ]
     pieces += [";expires=1", ";alg=a", ", b=()", ' "@query"', "é"]
     outcomes = set()
-    for _ in rounds(is_whole):
+    for _ in rounds(is_whole, "signature headers"):
         headers = usual | chance.choice(forms)
         name = chance.choice(list(headers))
         headers[name] = mutations(chance, headers[name], pieces)
@@ -133,7 +134,7 @@ def test_any_mapping_of_any_payload_gives_values_or_a_refusal(chance, is_whole):
         return ".".join(chance.choices(["a", "b", "0", "1", "-1", "²", "9" * 60], k=chance.randint(1, 3)))
 
     found = []
-    for _ in rounds(is_whole):
+    for _ in rounds(is_whole, "payloads and mappings"):
         item = {"a": chance.choice(["T", some_json(chance, 1)]), "b": some_json(chance, 1)}
         payload = {"result": "PASS", "a": some_json(chance), "b": [item]}
         where = MeasurementMapping(items_path=chance.choice(["b", path()]), name_path="a", value_path="b")
