@@ -7,8 +7,15 @@ from botocore.exceptions import ReadTimeoutError
 
 from gaugeline.spc import keys
 from tests.support.client import data_of, error_of
+from tests.support.quick_moto import aws_client
 
 pytestmark = pytest.mark.only_on("dynamodb")
+
+
+@pytest.fixture(autouse=True)
+def forget_the_hooks():
+    yield
+    aws_client.cache_clear()
 
 
 def answer_with(backend, operation, answer, times=1):

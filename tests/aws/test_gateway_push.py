@@ -2,59 +2,48 @@
 
 import threading
 from collections import defaultdict
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from contextlib import closing
 
 import boto3
 import pytest
 
 from gaugeline.aws.gateway_push import CLIENT_CONFIG, GatewayPush
+from tests.support.loopback import Loopback
 
 
-class ManagementApi(BaseHTTPRequestHandler):
-    def do_POST(self):
-        connection = self.path.rpartition("/")[2]
-        frame = self.rfile.read(int(self.headers["Content-Length"])).decode()
+class ManagementApi(Loopback):
+    def __init__(self, clock):
+        super().__init__()
+        self._clock, self._stalled, self._test_over = clock, threading.Event(), threading.Event()
+        self.received = defaultdict(list)
+        client = boto3.client("apigatewaymanagementapi", endpoint_url=self.url, config=CLIENT_CONFIG)
+        self.push = GatewayPush(client, clock)
+
+    def answer(self, method, path, headers, body):
+        connection = path.rpartition("/")[2]
+        if method == "DELETE":
+            self.received[connection].append("hang up")
+            return 410, {}, ""
         if connection == "stalled":
-            self.server.stalled.set()
-            self.server.test_over.wait()
-            return
+            self._stalled.set()
+            self._test_over.wait()
+            return 504, {}, ""
         if connection == "slow":
-            self.server.clock.advance(milliseconds=800)
+            self._clock.advance(milliseconds=800)
         else:
-            self.server.stalled.wait(5)
-        self.server.received[connection].append(frame)
-        self._answer(410 if connection == "gone" else 200)
+            self._stalled.wait(5)
+        self.received[connection].append(body.decode())
+        return 410 if connection == "gone" else 200, {}, ""
 
-    def do_DELETE(self):
-        self.server.received[self.path.rpartition("/")[2]].append("hang up")
-        self._answer(410)
-
-    def _answer(self, status):
-        self.send_response(status)
-        self.send_header("Content-Length", "0")
-        self.end_headers()
-
-    def log_message(self, *_):
-        pass
+    def close(self):
+        self._test_over.set()
+        super().close()
 
 
 @pytest.fixture
 def gateway(clock):
-    with ThreadingHTTPServer(("127.0.0.1", 0), ManagementApi) as server:
-        server.received, server.stalled, server.test_over = (
-            defaultdict(list),
-            threading.Event(),
-            threading.Event(),
-        )
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        endpoint = f"http://127.0.0.1:{server.server_port}"
-        server.push = GatewayPush(
-            boto3.client("apigatewaymanagementapi", endpoint_url=endpoint, config=CLIENT_CONFIG), clock
-        )
-        server.clock = clock
-        yield server
-        server.test_over.set()
-        server.shutdown()
+    with closing(ManagementApi(clock)) as listening:
+        yield listening
 
 
 def test_a_stalled_or_gone_connection_is_given_up_and_the_others_get_every_frame_in_order(gateway):

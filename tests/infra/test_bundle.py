@@ -9,7 +9,6 @@ import pytest
 
 from gaugeline.handlers.on_aws.settings import Setting
 from layers.bundle import LAMBDA, LOCK, THIS_MACHINE, build
-from tests.support.lambdas import sample_events
 from tests.support.loopback import LoopbackMoto
 from tests.support.offline import OFFLINE_ENVIRONMENT
 from tests.support.synthesis import ROOT
@@ -40,8 +39,7 @@ def run_from(bundle, stage, function, moto):
 
     A function whose events need more than a chart has a module in seeds/ that sets it up and fills them in.
     """
-    events = f"[{','.join(file.read_text() for file in sample_events(function))}]"
-    events = events.replace("{{token}}", stage.token()).replace("{{origin_secret}}", stage.origin_secret)
+    events = stage.sample_events(function)
     if (ROOT / f"tests/infra/seeds/{function}.py").exists():
         events = importlib.import_module(f"tests.infra.seeds.{function}").prepare(stage, events)
     settings = stage.lambdas.environment_of(function)

@@ -23,7 +23,9 @@ def test_cdk_nag_has_no_finding_that_lacks_a_reason(template):
 
 
 def test_cdk_nag_stops_the_synthesis_when_a_reason_is_taken_away(tmp_path):
+    # The CDK's own validator is off: it is slow to start, and only cdk-nag may be the one to object.
     program = (
+        "import os; os.environ['CDK_VALIDATION'] = 'false'; "
         "import infra.review as r; r.explain_wildcard = lambda *_: None; from infra.app import main; main()"
     )
     done = run_app(tmp_path, program, stage="dev")

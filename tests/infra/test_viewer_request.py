@@ -2,13 +2,12 @@
 
 import json
 import subprocess
-import sys
-from pathlib import Path
 from urllib.parse import parse_qs
 
 import pytest
 
 from gaugeline.aws.names import EdgeHeader
+from tests.support.programs import NODE
 from tests.support.template import template_of
 
 RUN = """
@@ -32,8 +31,7 @@ def forwarded(address, headers=None):
         },
     }
     code = template_of().one("CloudFront::Function")["FunctionCode"]
-    node = Path(sys.executable).with_name("node")
-    command = [node, "-e", code + RUN, json.dumps([request, query if mark else None])]
+    command = [NODE, "-e", code + RUN, json.dumps([request, query if mark else None])]
     return json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
 
 

@@ -1,7 +1,6 @@
 """The function that streams: its start script from the bundle, and its place in the template."""
 
 import json
-import socket
 import subprocess
 import sys
 from contextlib import closing, suppress
@@ -12,21 +11,15 @@ from gaugeline.aws.names import EdgeHeader
 from gaugeline.aws.stream_server import LIFE_SECONDS, STREAM_PATH
 from gaugeline.client.events import events_in
 from layers.bundle import THIS_MACHINE, build
-from tests.support.lambdas import sample_events
 from tests.support.loopback import LoopbackMoto
 from tests.support.offline import OFFLINE_ENVIRONMENT
-from tests.support.server import PATIENCE, eventually
+from tests.support.server import PATIENCE, eventually, free_port
 
 
 def test_the_start_script_serves_a_live_stream_from_the_bundle_to_the_edge_alone(stage, tmp_path):
     bundle, api = build(THIS_MACHINE), stage.api()
     chart = api.z_chart()
-    [file] = sample_events("wia_stream")
-    event = json.loads(
-        file.read_text().replace("{{token}}", stage.token()).replace("{{origin_secret}}", stage.origin_secret)
-    )
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    [event], port = json.loads(stage.sample_events("wia_stream")), free_port()
     # Lambda's Python has nothing installed, so ours is run without its site-packages.
     (python := tmp_path / "python3").write_text(f'#!/bin/sh\nexec {sys.executable} -S -B "$@"\n')
     python.chmod(0o755)

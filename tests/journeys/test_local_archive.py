@@ -2,11 +2,11 @@
 
 import json
 import shutil
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from contextlib import closing
 
 import pytest
 
+from tests.support.loopback import Loopback
 from tests.support.server import Server, eventually, forked_gaugeline, gaugeline
 
 
@@ -81,28 +81,25 @@ def test_an_old_or_damaged_database_is_not_served(own_server, tmp_path):
         assert (words in refusal.stderr, refusal.stderr.count("\n")) == (True, 1), refusal.stderr
 
 
-class Receiver(BaseHTTPRequestHandler):
-    def do_POST(self):
-        notice = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        (self.server.taken if self.server.is_up else self.server.refused).append(notice)
-        self.send_response(204 if self.server.is_up else 503)
-        self.end_headers()
+class Receiver(Loopback):
+    def __init__(self):
+        super().__init__()
+        self.is_up, self.taken, self.refused = False, [], []
 
-    def log_message(self, *_):
-        pass
+    def answer(self, method, path, headers, body):
+        assert method == "POST"
+        (self.taken if self.is_up else self.refused).append(json.loads(body))
+        return 204 if self.is_up else 503, {}, ""
 
 
 @pytest.fixture
 def receiver():
-    with ThreadingHTTPServer(("127.0.0.1", 0), Receiver) as server:
-        server.is_up, server.taken, server.refused = False, [], []
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield server
-        server.shutdown()
+    with closing(Receiver()) as listening:
+        yield listening
 
 
 def test_an_alert_reaches_the_webhook_through_its_outage_and_a_restart(receiver, tmp_path):
-    with Server(tmp_path / "data", "--webhook", f"http://127.0.0.1:{receiver.server_port}/s3cret") as server:
+    with Server(tmp_path / "data", "--webhook", f"{receiver.url}/s3cret") as server:
         api = server.api()
         site = api.node("North")
         api.samples(api.z_chart(api.node("Line", "Line", site)), [2.5, 2.5, 4])

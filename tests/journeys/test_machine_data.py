@@ -13,7 +13,8 @@ from gaugeline.local.mqtt_session import MqttSession
 from gaugeline.ports.clock import SystemClock
 from gaugeline.ports.store import StoreUnavailable
 from tests.support.machines import TOPIC, TRIGGER, samples_of, subgroups, tag_status, tagged
-from tests.support.mosquitto import Mosquitto, program
+from tests.support.mosquitto import Mosquitto
+from tests.support.programs import program
 from tests.support.server import PATIENCE, Server, eventually, forked_gaugeline
 
 

@@ -4,7 +4,6 @@ import json
 import os
 import random
 import re
-import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from itertools import islice
@@ -13,19 +12,13 @@ import httpx
 import pytest
 
 from gaugeline.client.conformance import STEPS
-from gaugeline.kernel.calls import Services
-from gaugeline.local.data_folder import DataFolder
-from gaugeline.local.database import Database
-from gaugeline.local.sqlite_store import SqliteStore
-from gaugeline.ports.clock import SystemClock
-from tests.support.quality import Qc, defect, ncr, plan, register, result, sample
-from tests.support.server import PATIENCE, Server, eventually, gaugeline
+from tests.support.persistence import signer_on
+from tests.support.quality import Qc, defect, ncr, plan, result, sample
+from tests.support.server import PATIENCE, Server, eventually, free_port, gaugeline
 
 
 def client_of(server, tenant):
-    with closing(Database(DataFolder(server.data).database)) as database:
-        signer = register(Services(SqliteStore(database, SystemClock()), SystemClock()), tenant, burst=10_000)
-    return Qc(server.url, signer)
+    return Qc(server.url, signer_on(server, tenant))
 
 
 @pytest.fixture
@@ -95,8 +88,7 @@ def test_the_qc_commands_send_change_read_and_verify(qc, environment):
 
 
 def test_metrics_are_served_on_their_own_port_and_an_open_stream_does_not_spoil_a_stop(tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    port = free_port()
     with (
         Server(tmp_path / "data", "--metrics-port", port, is_forked=False) as server,
         client_of(server, "acme") as qc,

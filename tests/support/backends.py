@@ -2,15 +2,13 @@
 
 from contextlib import closing, contextmanager
 
-import boto3
-
 from gaugeline.aws.dynamo_store import DynamoStore
 from gaugeline.local.database import Database
 from gaugeline.local.feed import FeedReader
 from gaugeline.local.sqlite_store import SqliteStore
 from gaugeline.ports.images import to_image
 from gaugeline.ports.store import Put, Table
-from tests.support.quick_moto import mocked_aws
+from tests.support.quick_moto import aws_client, mocked_aws
 from tests.support.tables import create_tables
 
 
@@ -41,10 +39,10 @@ class SqliteBackend:
 
 class DynamoBackend:
     def __init__(self, clock):
-        self.client = boto3.client("dynamodb")
+        self.client = aws_client("dynamodb")
         self.table_names = create_tables(self.client)
         self.store = DynamoStore(self.client, self.table_names, clock)
-        self._streams = boto3.client("dynamodbstreams")
+        self._streams = aws_client("dynamodbstreams")
         self.history = []
         self._position = {"ShardIteratorType": "TRIM_HORIZON"}
 

@@ -1,14 +1,12 @@
 """The dashboard as a person meets it: in Chromium, from a real server."""
 
-import os
 import re
-import shutil
 from urllib.parse import urlsplit
 
-import pytest
 from playwright.sync_api import expect
 
 from gaugeline.api.dashboard.app import BUILT
+from tests.support.programs import need, program
 from tests.support.server import PATIENCE
 from tests.support.synthesis import ROOT
 
@@ -20,18 +18,12 @@ _UNSEEN = "WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess
 expect.set_options(timeout=PATIENCE * 1000)
 
 
-def need(is_there, reason):
-    if not is_there:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-
-
 def need_the_page():
     need((BUILT / "index.html").exists(), "The dashboard is not built: run make web")
 
 
 def launch_chromium(playwright):
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    need(path, "There is no chromium on the PATH")
+    path = program("chromium", "chromium-browser")
     # Of two lists Chromium heeds only the last, so ours must repeat whatever Playwright turns off.
     with playwright.chromium.launch(executable_path=path, args=["--disable-gpu"]) as plain:
         command = plain.new_browser_cdp_session().send("SystemInfo.getInfo")["commandLine"]

@@ -1,30 +1,20 @@
 """A real Mosquitto, as a process on the loopback address."""
 
 import getpass
-import os
-import shutil
-import socket
 import subprocess
 
-import pytest
 from paho.mqtt import publish
 
 from tests.support.machines import TOPIC, as_payload
-from tests.support.server import PATIENCE, eventually
-
-
-def program(name):
-    if found := shutil.which(name) or shutil.which(name, path="/usr/sbin:/usr/local/sbin:/opt/homebrew/sbin"):
-        return found
-    return (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+from tests.support.programs import program
+from tests.support.server import PATIENCE, eventually, free_port
 
 
 class Mosquitto:
     """It starts when told to. With `persistence` it keeps its sessions over a restart."""
 
     def __init__(self, folder, *settings, anonymous=True, persistence=True):
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            self.port = free.getsockname()[1]
+        self.port = free_port()
         self.url = f"mqtt://127.0.0.1:{self.port}"
         self.log = folder / "mosquitto.log"
         config = folder / "mosquitto.conf"

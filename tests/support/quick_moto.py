@@ -7,6 +7,7 @@ from functools import cache
 from types import SimpleNamespace
 from unittest.mock import patch
 
+import boto3
 from moto import backend_index, mock_aws
 from moto.core import responses
 from moto.core.serialize import BaseJSONSerializer
@@ -57,6 +58,12 @@ _SHORT_CUTS = (
     (responses, "method_names_from_class", cache(responses.method_names_from_class)),
     (backend_index, "backend_url_patterns", _ADDRESSES),
 )
+
+
+@cache
+def aws_client(service):
+    """Making one costs as much as ten calls. A test that hooks into its events must clear this cache."""
+    return boto3.client(service)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The real command, as a process on the loopback address."""
 
 import json
+import socket
 import subprocess
 import sys
 import tempfile
@@ -19,6 +20,11 @@ from tests.support.client import Api
 from tests.support.forks import Fork
 
 PATIENCE = 30
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]
 
 
 def command_line(*arguments):
@@ -54,8 +60,8 @@ def eventually(probe):
     return value
 
 
-def hear(socket):
-    return json.loads(socket.recv(PATIENCE))
+def hear(connection):
+    return json.loads(connection.recv(PATIENCE))
 
 
 class Server:

@@ -15,7 +15,6 @@ from collections import defaultdict
 from contextlib import ExitStack, closing, contextmanager
 from unittest.mock import patch
 
-import boto3
 import httpx
 from botocore.client import BaseClient
 from botocore.exceptions import ClientError
@@ -29,8 +28,9 @@ from tests.support.backends import open_backend
 from tests.support.client import Api
 from tests.support.gateway import LambdaTransport, socket_event
 from tests.support.host import Listener
-from tests.support.lambdas import Lambdas
+from tests.support.lambdas import Lambdas, sample_events
 from tests.support.loopback import LoopbackIssuer
+from tests.support.quick_moto import aws_client
 from tests.support.template import template_of
 
 URL = "https://gaugeline.test"
@@ -83,6 +83,11 @@ class Stage:
             self.push.open.add(id)
         return Listener(self, id, answer["statusCode"])
 
+    def sample_events(self, function):
+        """As one JSON list, with this stage's token and secret filled in."""
+        events = f"[{','.join(file.read_text() for file in sample_events(function))}]"
+        return events.replace("{{token}}", self.token()).replace("{{origin_secret}}", self.origin_secret)
+
     def websocket(self, event):
         routes = self.template.routes("WEBSOCKET")
         key = f"${event['requestContext']['eventType'].lower()}"
@@ -106,7 +111,7 @@ class Stage:
             "requestContext": {"functionArn": function.arn, "condition": "RetryAttemptsExhausted"},
             "payload": json.dumps(event, default=str),
         }
-        boto3.client("s3").put_object(
+        aws_client("s3").put_object(
             Bucket=source["DestinationConfig"]["OnFailure"]["Destination"].rpartition(":")[2],
             Key=f"{SET_ASIDE_PREFIX}{source.name}/shardId-1/2026/03/02/2026-03-02T08.00.00-{uuid.uuid4()}",
             Body=json.dumps(invocation),
@@ -159,15 +164,15 @@ def _create_resources(template):
     """All but the tables. Returns the secrets' values by their ARNs."""
     for bucket in template.all("S3::Bucket"):
         locked = bucket.get("ObjectLockEnabled", False)
-        boto3.client("s3").create_bucket(Bucket=bucket.name, ObjectLockEnabledForBucket=locked)
+        aws_client("s3").create_bucket(Bucket=bucket.name, ObjectLockEnabledForBucket=locked)
     for topic in template.all("SNS::Topic"):
-        boto3.client("sns").create_topic(Name=topic.name)
+        aws_client("sns").create_topic(Name=topic.name)
     for queue in template.all("SQS::Queue"):
-        boto3.client("sqs").create_queue(QueueName=queue.name)
+        aws_client("sqs").create_queue(QueueName=queue.name)
     values = {}
     for secret in template.all("SecretsManager::Secret"):
         values[secret.arn] = secrets.token_hex(64)[: secret["GenerateSecretString"].get("PasswordLength", 32)]
-        boto3.client("secretsmanager").create_secret(Name=secret.name, SecretString=values[secret.arn])
+        aws_client("secretsmanager").create_secret(Name=secret.name, SecretString=values[secret.arn])
     return values
 
 

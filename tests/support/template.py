@@ -3,7 +3,7 @@
 import json
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 from tests.support.synthesis import synthesised
 
@@ -87,7 +87,7 @@ class Template:
         (value,) = (outputs[key] for outputs in self.outputs.values() if key in outputs)
         return value
 
-    @property
+    @cached_property
     def functions(self):
         """By the name of their folder in functions/."""
         prefix = f"gaugeline-{self.stage}-"
