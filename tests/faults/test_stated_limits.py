@@ -53,7 +53,7 @@ def test_the_limits_are_those_of_the_pages_and_no_row_of_their_tables_is_left_ou
             spans = [found.span() for words in tried for found in re.finditer(re.escape(words), row)]
             for number in re.finditer(r"\d[\d,e]*", row):
                 assert any(start <= number.start() < end for start, end in spans), (row, number[0])
-    print(f"\nStated limits: {len(LIMITS) + len(TRIED_APART)}.")
+    print(f"\nCases of stated limits: {len(LIMITS) + len(TRIED_APART)}.")
 
 
 @each_of(IN_ONE_REQUEST)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typer.testing import CliRunner
 
 from gaugeline.cli.main import app
-from tests.support.mosquitto import program
+from tests.support.programs import program
 
 USUAL_URL = "http://127.0.0.1:8000"
 

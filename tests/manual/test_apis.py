@@ -4,7 +4,6 @@ import json
 import re
 import shlex
 import sys
-from pathlib import Path
 
 import httpx
 
@@ -14,6 +13,7 @@ from tests.manual.terminal import documents_in, run_here
 from tests.support import quality
 from tests.support.mes import TEMP, Mes, aoi, data_of
 from tests.support.persistence import signer_on
+from tests.support.programs import NODE
 from tests.support.quality import Qc
 from tests.support.recheck import normal
 from tests.support.server import eventually, hear
@@ -130,7 +130,5 @@ def test_the_browser_example_signs_a_patch_with_webcrypto(shown, terminal, serve
     const answer = await patch("{url}", members, key, "{qc.signer.key_id}");
     console.log(await answer.text());
     """
-    printed = terminal.call(
-        Path(sys.executable).with_name("node"), "--input-type=module", "-e", shown[0] + call
-    )
+    printed = terminal.call(NODE, "--input-type=module", "-e", shown[0] + call)
     assert json.loads(printed).get("status") == "disposition_set", printed

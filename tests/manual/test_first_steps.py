@@ -3,7 +3,6 @@
 import json
 import re
 import shutil
-import socket
 from contextlib import closing
 from datetime import UTC, datetime
 from unittest.mock import ANY
@@ -15,7 +14,7 @@ from tests.support.client import data_of
 from tests.support.loopback import Loopback
 from tests.support.machines import subgroups, tag_status
 from tests.support.mosquitto import Mosquitto
-from tests.support.server import Server, eventually
+from tests.support.server import Server, eventually, free_port
 from tests.support.synthesis import ROOT
 
 
@@ -33,8 +32,7 @@ class Webhook(Loopback):
 @runs("docs/alerts.md", "Alerts", "json")
 def test_the_readme_makes_a_plant_whose_first_sample_raises_the_alert_that_is_shown(shown, tmp_path):
     script, alert = shown
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    port = free_port()
     terminal = Terminal(tmp_path, f"http://127.0.0.1:{port}")
     shutil.copy(ROOT / "shared/gaugeline/cli/pistonrings.csv", tmp_path / "measurements.csv")
     script = script.replace("gaugeline serve", f"gaugeline serve --port {port}")

@@ -33,6 +33,8 @@ def test_every_example_is_run_by_a_test_or_is_known_not_to_be():
     # A block with no language is a picture, and one test takes every Python session.
     shown = {each[:3] for page in PAGES for each in examples(page) if each.language not in ("", "pycon")}
     assert shown - run == NOT_RUN
+    blocks = [each[:3] in NOT_RUN for page in PAGES for each in examples(page) if each.language]
+    print(f"\nExamples: {blocks.count(False)} are run, and {blocks.count(True)} are checked by their words.")
 
 
 @pytest.mark.parametrize("page", PAGES)
