@@ -36,7 +36,7 @@ def check_refusal(capped, clients, limit, request):
     assert clients.revisions() == before
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def clients(capped):
     clients = Clients(capped, "stated")
     clients.api.z_chart()
