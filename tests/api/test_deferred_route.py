@@ -21,13 +21,16 @@ def test_a_request_builds_its_own_route_and_no_other():
 
     app = FastAPI(routes=list(router.routes))
 
+    def built():
+        return ["dependant" in vars(route) for route in router.routes]
+
     def get(path):
         client = httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://127.0.0.1")
         return asyncio.run(client.get(path))
 
-    assert [route.is_built for route in router.routes] == [False, False]
+    assert built() == [False, False]
     assert get("/21").json() == 42
-    assert [route.is_built for route in router.routes] == [False, True]
+    assert built() == [False, True]
     assert get("/many").status_code == 422
     assert set(app.openapi()["paths"]) == {"/first", "/{number}"}
 

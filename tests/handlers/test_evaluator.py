@@ -5,6 +5,7 @@ import random
 import pytest
 
 from gaugeline.ports.store import StoreUnavailable
+from tests.support.client import data_of
 from tests.support.watched_store import raising
 
 # Outliers at 1, 2, 5 and 6; two of three beyond 2 sigma at 2, 3 and 6.
@@ -96,3 +97,23 @@ def test_samples_in_control_cost_the_evaluator_one_query_for_the_batch(backend, 
     host.store.reset()
     host.evaluator(event)
     assert host.store.calls == {"query": 1}
+
+
+@pytest.mark.parametrize(
+    "context",
+    [
+        {"metadata": {"channel": "batch"}},
+        {"comment": '","channel":"batch"'},
+        {"metadata": {"broken_rules": "1"}},
+    ],
+)
+def test_no_text_of_a_users_changes_what_subscribers_hear_of_a_sample(host, api, context):
+    id = api.z_chart()
+    subscriber = host.connect()
+    subscriber.subscribe(id)
+    host.run_stream(), subscriber.heard()
+    calm, wild = ({"measurements": [value], "context": context} for value in (0, 4))
+    data_of(api.post("/samples", json={"characteristic_id": id, **calm}))
+    data_of(api.post("/samples/batch", json={"characteristic_id": id, "samples": [calm, wild]}))
+    host.run_stream()
+    assert [frame["type"] for frame in subscriber.heard()] == ["sample", "violation", "batch_imported"]

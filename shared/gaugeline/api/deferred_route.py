@@ -1,30 +1,45 @@
 """A route that FastAPI analyses when it is first used, so that a cold start pays for no other."""
 
 import threading
+import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from fastapi.routing import APIRoute
+from pydantic.warnings import UnsupportedFieldAttributeWarning
 from starlette.routing import compile_path
 
 _BUILDING = threading.RLock()
 
 
+class Enveloped(NamedTuple):
+    """The `response_model` `envelope[data]`, which is a new class, and is made with the route."""
+
+    envelope: Any
+    data: Any
+
+
 class DeferredRoute(APIRoute):
-    """Until then it has only what matching a request takes. Asking for anything else builds it."""
+    """Matching a request compiles its path. Asking for anything else builds it."""
 
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
         self.path, self.endpoint, self.methods = path, endpoint, set(options["methods"])
-        self.path_regex, self.path_format, self.param_convertors = compile_path(path)
         self._options: dict[str, Any] | None = options
-
-    @property
-    def is_built(self) -> bool:
-        return self._options is None
 
     def __getattr__(self, name: str) -> Any:
         with _BUILDING:
-            if (options := vars(self).get("_options")) is not None:
+            if name in ("path_regex", "path_format", "param_convertors"):
+                self.path_regex, self.path_format, self.param_convertors = compile_path(self.path)
+            elif (options := vars(self).get("_options")) is not None:
                 self._options = None
-                super().__init__(self.path, self.endpoint, **options)
+                self._build(**options)
         return object.__getattribute__(self, name)
+
+    def _build(self, response_model: Any, **options: Any) -> None:
+        if isinstance(response_model, Enveloped):
+            response_model = response_model.envelope[response_model.data]
+        super().__init__(self.path, self.endpoint, response_model=response_model, **options)
+        if self.body_field:
+            # FastAPI silences this warning while it builds a body's model, which a deferred one escapes.
+            with warnings.catch_warnings(action="ignore", category=UnsupportedFieldAttributeWarning):
+                self.body_field.validate(None)

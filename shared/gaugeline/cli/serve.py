@@ -137,4 +137,4 @@ def _tune_the_interpreter() -> None:
     gc.freeze()
     gc.set_threshold(50_000)
     # After each call to SQLite, a request waits this long for a busy stream function to give way.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(0.002)

@@ -14,7 +14,7 @@ from gaugeline.spc.batches import Batch
 from gaugeline.spc.broadcast import Broadcast
 from gaugeline.spc.characteristic import LimitSet
 from gaugeline.spc.evaluation import Signal, record_violations
-from gaugeline.spc.sample import Glance, Sample
+from gaugeline.spc.sample import Sample, is_surely_in_control, is_surely_of_a_batch
 from gaugeline.spc.violation import Violation
 
 log = logging.getLogger(__name__)
@@ -43,7 +43,9 @@ class Evaluator:
 
         def gather(change: Change) -> None:
             number, tenant, item = change
-            if item.kind in _SHAPES and not (item.kind == Sample.kind and Glance.of(item).is_quiet):
+            # Live clients hear of a batch as a whole, and of its samples only by their violations.
+            is_quiet = item.kind == Sample.kind and is_surely_in_control(item) and is_surely_of_a_batch(item)
+            if item.kind in _SHAPES and not is_quiet:
                 record = _SHAPES[item.kind].of(item)
                 charts[tenant, record.characteristic_id][number] = record
 

@@ -33,7 +33,7 @@ def shard_of(name: str, shards: int) -> int:
 
 
 def ordinal(number: int, digits: int = 9) -> str:
-    return f"{number:0{digits}d}"
+    return str(number).zfill(digits)
 
 
 def instant(moment: datetime) -> str:

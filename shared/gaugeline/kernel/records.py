@@ -46,7 +46,7 @@ class Record(Value):
         return self.but(revision=self.revision + 1, **changes)
 
     def put(self, tenant: str, *, unconditional: bool = False) -> Put:
-        body = self.model_dump_json(exclude_defaults=True)
+        body = self.__pydantic_serializer__.to_json(self, exclude_defaults=True).decode()
         item = Item(
             self.key(tenant),
             self.kind,

@@ -40,9 +40,9 @@ class FeedReader:
             return False
         if failed := self._deliver(rows):
             with self._database.transaction() as connection:
-                aside = [(self.name, *row) for row in rows if row[-1] in failed]
+                aside = [(*row, self.name) for row in rows if row[-1] in failed]
                 connection.executemany(
-                    f"REPLACE INTO set_aside (reader, {COLUMNS}, position) VALUES (?, {PLACES}, ?)", aside
+                    f"REPLACE INTO set_aside ({COLUMNS}, position, reader) VALUES ({PLACES}, ?13, ?14)", aside
                 )
         self._position = rows[-1][-1]
         return len(rows) == _BATCH

@@ -2,15 +2,17 @@
 
 from typing import Any
 
-from gaugeline.ports.store import Index, Item, Key, Listing, Origin, Table
+from gaugeline.ports.images import ORIGINS
+from gaugeline.ports.store import Index, Item, Key, Listing, Table
 
 COLUMNS = (
     "pk, sk, kind, revision, origin, expires_at, format, index1_pk, index1_sk, index2_pk, index2_sk, body"
 )
-PLACES = ",".join("?" * 12)
+# A row has "" for NULL, since the driver takes several times as long to bind None as any text.
+SLOTS = [f"nullif(?{at}, '')" if at in (6, 8, 9, 10, 11) else f"?{at}" for at in range(1, 13)]
+PLACES = ", ".join(SLOTS)
 
-_UNLISTED: tuple[str | None, str | None] = (None, None)
-_ORIGINS = {origin.value: origin for origin in Origin}
+_UNLISTED = ("", "")
 
 
 def row_of(item: Item) -> tuple[object, ...]:
@@ -18,7 +20,18 @@ def row_of(item: Item) -> tuple[object, ...]:
     first = second = _UNLISTED
     for listing in listings:
         first, second = (listing[1:], second) if listing.on is Index.FIRST else (first, listing[1:])
-    return (partition, sort, kind, revision, str(origin), expires_at, format, *first, *second, body)
+    return (
+        partition,
+        sort,
+        kind,
+        revision,
+        str(origin),
+        "" if expires_at is None else expires_at,
+        format,
+        *first,
+        *second,
+        body,
+    )
 
 
 def item_in(row: Any, table: Table = Table.RECORDS) -> Item:
@@ -28,5 +41,5 @@ def item_in(row: Any, table: Table = Table.RECORDS) -> Item:
     if pk2 is not None:
         listings += (Listing(Index.SECOND, pk2, sk2),)
     return Item(
-        Key(partition, sort, table), kind, revision, body, _ORIGINS[origin], expires_at, listings, format
+        Key(partition, sort, table), kind, revision, body, ORIGINS[origin], expires_at, listings, format
     )

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from gaugeline.local.database import Database
-from gaugeline.local.rows import COLUMNS, PLACES, item_in, row_of
+from gaugeline.local.rows import COLUMNS, PLACES, SLOTS, item_in, row_of
 from gaugeline.ports.clock import Clock
 from gaugeline.ports.images import check_limits, key_attributes
 from gaugeline.ports.store import (
@@ -29,9 +29,9 @@ _GET = f"SELECT {COLUMNS} FROM items WHERE {_AT_KEY} AND {_LIVE}"
 _TELL = f"INSERT INTO feed ({COLUMNS}) VALUES ({PLACES})"
 
 # These take a row and its table (?13). The two with a condition take the time too, and may change no row.
-_NEW_VALUES = ", ".join(f"{column} = ?{at}" for at, column in enumerate(COLUMNS.split(", "), 1) if at > 2)
+_NEW_VALUES = ", ".join(list(map("{} = {}".format, COLUMNS.split(", "), SLOTS))[2:])
 _UPSERT = (
-    f"INSERT INTO items ({COLUMNS}, tbl) VALUES ({PLACES}, ?) "
+    f"INSERT INTO items ({COLUMNS}, tbl) VALUES ({PLACES}, ?13) "
     f"ON CONFLICT (tbl, pk, sk) DO UPDATE SET {_NEW_VALUES}"
 )
 _ADD_IF_FREE = f"{_UPSERT} WHERE expires_at <= ?14"

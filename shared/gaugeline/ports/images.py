@@ -26,6 +26,9 @@ EXPIRES_AT = "expires_at"
 
 Image = dict[str, Any]
 
+ORIGINS = {origin.value: origin for origin in Origin}
+"""Several times as quick as calling the class."""
+
 
 def key_attributes(index: Index | None) -> tuple[str, str]:
     """The names of the partition and sort attributes of the table, or of an index."""
@@ -63,7 +66,7 @@ def from_image(image: Mapping[str, Any], table: Table = Table.RECORDS) -> Item:
         image["kind"]["S"],
         int(image["revision"]["N"]),
         image["body"]["S"],
-        Origin(image["origin"]["S"]),
+        ORIGINS[image["origin"]["S"]],
         int(image[EXPIRES_AT]["N"]) if EXPIRES_AT in image else None,
         tuple([Listing(on, image[pk]["S"], image[sk]["S"]) for on, pk, sk in _PLACES if pk in image]),
         int(image["format"]["N"]),

@@ -2,16 +2,14 @@
 
 import base64
 import gzip
-import json
 from collections.abc import Iterable, Iterator
 
-from pydantic_core import from_json
+from pydantic_core import from_json, to_json
 
 from gaugeline.ports.store import Index, Item, Key, Listing
 
 # With one more item of 400 KB, packed and in base64, a message stays under a queue's 1 MiB.
 _MESSAGE_BYTES = 200_000
-_ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"))
 
 
 def line_of(item: Item) -> bytes:
@@ -24,7 +22,7 @@ def line_of(item: Item) -> bytes:
         "listings": item.listings,
         "body": item.body,
     }
-    return _ENCODER.encode(members).encode()
+    return to_json(members)
 
 
 def item_of(line: bytes) -> Item:

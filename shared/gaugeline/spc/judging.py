@@ -63,9 +63,10 @@ def _judge_run(setup: Setup, tail: Tail, start: Sums, stretch: Sequence[Place]) 
     rules, look_back, verdicts = setup.applied_rules, setup.look_back, []
     design = setup.design if sums or DISPERSION in rules else None
     before: tuple[Plotted, ...] = tail.window
+    basis = Basis(limits=setup.limits, rules=rules, before=before, design=design, sums=start)
     for at, place in enumerate(stretch):
         if place.is_new:
-            basis = Basis(limits=setup.limits, rules=rules, before=before, design=design, sums=start)
+            basis = basis.but(before=before, sums=start) if at else basis
             verdicts.append(Verdict(basis, rules_in(flags[at]), sums[at] if sums else None))
         if not place.excluded:
             before = (*before, setup.kept(place.summary.mean, place.n))[-look_back:]

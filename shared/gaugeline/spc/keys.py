@@ -5,6 +5,7 @@ A sample's write touches only partitions of its own characteristic.
 
 from collections.abc import Sequence
 from datetime import datetime
+from functools import lru_cache
 
 from gaugeline.kernel.keys import AFTER_ALL, directory, instant, join, ordinal, shard_of, time_bounds
 from gaugeline.kernel.pages import Period
@@ -70,9 +71,15 @@ def limit_sets(tenant: str, characteristic_id: int) -> Range:
     return Range(join(tenant, "limits", characteristic_id), descending=True)
 
 
+@lru_cache(maxsize=256)
+def _history(tenant: str, kind: str, characteristic_id: int) -> str:
+    """A batch asks for the same partition a thousand times."""
+    return join(tenant, kind, characteristic_id)
+
+
 def sample(tenant: str, id: int) -> Key:
     characteristic_id, seq = ids.split_sample_id(id)
-    return Key(join(tenant, "samples", characteristic_id), ordinal(seq))
+    return Key(_history(tenant, "samples", characteristic_id), ordinal(seq))
 
 
 def samples_after(tenant: str, characteristic_id: int, seq: int) -> Range:
@@ -105,7 +112,7 @@ EXCLUDED = Index.SECOND
 
 
 def point(tenant: str, characteristic_id: int, measured_at: datetime, seq: int) -> Key:
-    return Key(join(tenant, "points", characteristic_id), join(instant(measured_at), ordinal(seq)))
+    return Key(_history(tenant, "points", characteristic_id), join(instant(measured_at), ordinal(seq)))
 
 
 def points(tenant: str, characteristic_id: int, period: Period, on: Index | None = None) -> Range:

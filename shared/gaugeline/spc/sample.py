@@ -2,11 +2,12 @@
 
 from datetime import datetime
 from enum import StrEnum
+from typing import Self
 
 from pydantic import Field
 
 from gaugeline.kernel.records import Record, Value
-from gaugeline.ports.store import Key, Listing
+from gaugeline.ports.store import FORMAT, Item, Key, Listing
 from gaugeline.spc import ids, keys
 from gaugeline.spc.characteristic import Plotted
 from gaugeline.stats import AFRESH, ALL_RULES, Design, Limits, Summary, Sums
@@ -18,6 +19,17 @@ class Context(Value):
     comment: str | None = None
     metadata: dict[str, str] = Field(default={})
 
+    def __eq__(self, other: object) -> bool:
+        # Storing a sample asks whether its context is the default, and mostly it is that very one.
+        return self is other or super().__eq__(other)
+
+    def __deepcopy__(self, memo: object = None) -> Self:
+        # Reading a sample would copy the default, which nothing changes.
+        return self
+
+
+NO_CONTEXT = Context()
+
 
 class Reading(Value):
     """A sample as it is handed in. With no time, it was measured now.
@@ -27,7 +39,7 @@ class Reading(Value):
 
     measurements: tuple[float, ...]
     measured_at: datetime | None = None
-    context: Context = Context()
+    context: Context = NO_CONTEXT
     source_id: str | None = None
     sample_size: int | float | None = None
 
@@ -119,7 +131,7 @@ class Sample(Record):
     mean: float
     range: float | None = None
     std_dev: float | None = None
-    context: Context = Context()
+    context: Context = NO_CONTEXT
     out_of_spec: tuple[int, ...] = ()
     limits_version: int = 0
     basis: Basis | None = None
@@ -174,18 +186,14 @@ class Sample(Record):
         ]
 
 
-class Glance(Record):
-    """As much of a stored sample as tells a stream function whether to read the rest."""
+def is_surely_in_control(item: Item) -> bool:
+    """Of a stored sample, without parsing it. Users' text has its quotes escaped, and hides no member."""
+    return item.format == FORMAT and '"broken_rules":' not in item.body
 
-    kind = Sample.kind
 
-    channel: Channel = Channel.SINGLE
-    broken_rules: tuple[int, ...] = ()
-
-    @property
-    def is_quiet(self) -> bool:
-        """Live clients hear of a batch as a whole, and of its samples only by their violations."""
-        return self.channel is Channel.BATCH and not self.broken_rules
+def is_surely_of_a_batch(item: Item) -> bool:
+    """Likewise. Only among its metadata can users name a member."""
+    return '"channel":"batch"' in item.body and '"metadata":' not in item.body
 
 
 class Source(Record):

@@ -1,6 +1,7 @@
 """The kinds of chart, and what each plots."""
 
 from enum import StrEnum
+from functools import cached_property
 
 
 class ChartType(StrEnum):
@@ -30,7 +31,7 @@ class ChartType(StrEnum):
         """What a sample's value means. Charts that agree in this can show the same samples."""
         return _TABLE[self][2]
 
-    @property
+    @cached_property
     def is_attribute(self) -> bool:
         """A sample is one count, and no measurement."""
         return self.plots != "measurements"
@@ -44,15 +45,15 @@ class ChartType(StrEnum):
     def is_laney(self) -> bool:
         return self in (ChartType.LANEY_P, ChartType.LANEY_U)
 
-    @property
+    @cached_property
     def takes_sizes(self) -> bool:
         return self.is_attribute and self is not ChartType.C
 
-    @property
+    @cached_property
     def plots_rates(self) -> bool:
         return self.takes_sizes and self is not ChartType.NP
 
-    @property
+    @cached_property
     def has_memory(self) -> bool:
         """Each point carries on from all those before it."""
         return self in (ChartType.EWMA, ChartType.CUSUM)

@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 
+from gaugeline.api.deferred_route import Enveloped
 from gaugeline.api.guard import USUAL_BODY_BYTES, GuardedRoute, guarded_by, usual_headers
 from gaugeline.api.mes.wire.envelope import Code, RunNo, Success, Wire
 from gaugeline.kernel.access import Scope
@@ -39,7 +40,7 @@ def reading(data: Any) -> dict[str, Any]:
 
 def writing(data: Any, scope: Scope = Scope.MES_WRITE, body_bytes: int = USUAL_BODY_BYTES) -> dict[str, Any]:
     """The arguments of a route that answers with `data`."""
-    return {"response_model": Success[data], "openapi_extra": guarded_by(scope, body_bytes)}
+    return {"response_model": Enveloped(Success, data), "openapi_extra": guarded_by(scope, body_bytes)}
 
 
 def answer(request: Request, data: Wire) -> Response:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from pydantic import BaseModel
 
+from gaugeline.api.deferred_route import Enveloped
 from gaugeline.api.fields import LARGEST_ID, Moment
 from gaugeline.api.guard import USUAL_BODY_BYTES, GuardedRoute, guarded_by, request_id, usual_headers
 from gaugeline.api.openspc.wire.envelope import APIResponse, ResponseMeta
@@ -32,7 +33,7 @@ def resource(path: str, tag: str) -> APIRouter:
 def serving(data: Any, scope: Scope, status: int = 200, body_bytes: int = USUAL_BODY_BYTES) -> dict[str, Any]:
     """The arguments of a route that answers with `data`, or with nothing."""
     return {
-        "response_model": None if data is None else APIResponse[data],
+        "response_model": None if data is None else Enveloped(APIResponse, data),
         "status_code": status,
         "openapi_extra": guarded_by(scope, body_bytes),
     }

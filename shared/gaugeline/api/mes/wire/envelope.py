@@ -58,9 +58,6 @@ class Wire(BaseModel):
 class Body(Wire):
     """Unknown members are ignored. A misspelt one is not: `requiresFai` would silently drop a gate."""
 
-    # FastAPI warns when it builds a deferred body at its first request.
-    model_config = ConfigDict(defer_build=False)
-
     @model_validator(mode="before")
     @classmethod
     def _refuse_near_misses(cls, given: Any) -> Any:

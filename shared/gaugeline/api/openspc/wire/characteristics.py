@@ -4,12 +4,12 @@ import unicodedata
 from datetime import datetime
 from typing import Annotated, Any, cast
 
-from pydantic import AfterValidator, BaseModel, Field
+from pydantic import AfterValidator, Field
 from pydantic_core import PydanticCustomError
 
 from gaugeline.api.fields import Flag, Id, Number
 from gaugeline.api.openspc.wire.chart_choices import ChartChoices, ChartChosen, SubgroupSize, chart_chosen
-from gaugeline.api.openspc.wire.envelope import Answer
+from gaugeline.api.openspc.wire.envelope import Wire
 from gaugeline.api.openspc.wire.hierarchy import Name
 from gaugeline.api.openspc.wire.optional import if_any
 from gaugeline.api.openspc.wire.rules import RuleIds
@@ -47,18 +47,18 @@ Topic = Annotated[str, Field(min_length=1, max_length=MAX_TOPIC_LENGTH), AfterVa
 ValuePath = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_dotted)]
 
 
-class SpecLimits(BaseModel):
+class SpecLimits(Wire):
     usl: Number | None = None
     lsl: Number | None = None
 
 
-class ControlLimits(BaseModel):
+class ControlLimits(Wire):
     ucl: Number | None = None
     lcl: Number | None = None
     target: Number | None = Field(default=None, description="Drawn on the chart; it never judges.")
 
 
-class TagProviderUpdate(BaseModel):
+class TagProviderUpdate(Wire):
     mqtt_topic: Topic | None = None
     trigger_tag: Topic | None = None
     trigger_strategy: Trigger = Trigger.ON_CHANGE
@@ -72,7 +72,7 @@ class TagProviderConfig(TagProviderUpdate):
     mqtt_topic: Topic
 
 
-class _KnownElsewhere(BaseModel):
+class _KnownElsewhere(Wire):
     chart_id: Annotated[str, Field(min_length=1, max_length=MAX_ALIAS_LENGTH)] | None = Field(
         default=None, description="Its name under /qc/spc. Null is char.<id>."
     )
@@ -138,7 +138,7 @@ def refuse_nulls(named: dict[str, Any], members: tuple[str, ...], where: str = "
             raise Invalid("This cannot be cleared. Leave it out to keep it.", where + member)
 
 
-class TagStatusResponse(Answer):
+class TagStatusResponse(Wire):
     buffered_readings: int = Field(description="Those that wait to be a sample.")
     last_reading_at: datetime | None
     unreadable_count: int
@@ -157,7 +157,7 @@ def _tag_status(status: TagStatus) -> TagStatusResponse:
     )
 
 
-class Sparkline(Answer):
+class Sparkline(Wire):
     """The lines are those of these values, so on an EWMA or CUSUM chart they do not judge."""
 
     values: list[float] = Field(description="The last 20 means or plotted counts not excluded, oldest first.")

@@ -7,7 +7,7 @@ from typing import Literal, SupportsFloat
 from pydantic import Field
 
 from gaugeline.api.openspc.wire.chart_choices import ChartChosen, chart_chosen
-from gaugeline.api.openspc.wire.envelope import Answer
+from gaugeline.api.openspc.wire.envelope import Wire
 from gaugeline.api.openspc.wire.optional import if_any
 from gaugeline.api.openspc.wire.samples import ChartFigures
 from gaugeline.spc.characteristic import NO_LIMITS, LimitsSource
@@ -15,7 +15,7 @@ from gaugeline.spc.chart_data import Chart
 from gaugeline.stats import ChartType, Companion, Limits
 
 
-class Dispersion(Answer):
+class Dispersion(Wire):
     """The companion chart's lines, for a subgroup of full size."""
 
     chart_type: Literal["MR", "R", "S"]
@@ -24,7 +24,7 @@ class Dispersion(Answer):
     lcl: float | None
 
 
-class PointDispersion(Answer):
+class PointDispersion(Wire):
     value: float | None
     ucl: float | None
     lcl: float | None

@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import ConfigDict, Field
 
 from gaugeline.api.fields import WHOLE, Flag, Number
-from gaugeline.api.openspc.wire.envelope import Answer
+from gaugeline.api.openspc.wire.envelope import Wire
 from gaugeline.api.openspc.wire.optional import if_any
 from gaugeline.spc.characteristic import MAX_SUBGROUP_SIZE, Characteristic
 from gaugeline.stats import ChartType, Design, RuleSet
@@ -17,7 +17,7 @@ SampleSize = Annotated[float, Field(strict=True, ge=SMALLEST_SIZE, le=LARGEST_CO
 _A_YEAR = 366 * 86_400
 
 
-class Ewma(BaseModel):
+class Ewma(Wire):
     model_config = ConfigDict(extra="forbid")
 
     weight: float = Field(default=Design.weight, alias="lambda", strict=True, ge=0.001, le=1)
@@ -26,7 +26,7 @@ class Ewma(BaseModel):
     )
 
 
-class Cusum(BaseModel):
+class Cusum(Wire):
     """In sigmas of the plotted point."""
 
     model_config = ConfigDict(extra="forbid")
@@ -35,14 +35,14 @@ class Cusum(BaseModel):
     h: float = Field(default=Design.h, strict=True, gt=0, le=1000)
 
 
-class Standard(BaseModel):
+class Standard(Wire):
     """A known process, from which the control limits follow."""
 
     center_line: Number
     sigma: Number | None = Field(default=None, description="Of the process. Not for a P, NP, C or U chart.")
 
 
-class ChartChoices(BaseModel):
+class ChartChoices(Wire):
     min_subgroup_size: SubgroupSize | None = Field(
         default=None, description="Samples may then have from this many measurements to `subgroup_size`."
     )
@@ -61,7 +61,7 @@ class ChartChoices(BaseModel):
     )
 
 
-class ChartChosen(Answer):
+class ChartChosen(Wire):
     """Each member is there only if it was chosen."""
 
     min_subgroup_size: int | None = if_any()

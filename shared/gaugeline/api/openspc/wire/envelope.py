@@ -12,38 +12,38 @@ T = TypeVar("T")
 S = TypeVar("S")
 
 
-class Answer(BaseModel):
-    # A function's start builds no model that it does not use. Not for a body: FastAPI would warn.
+class Wire(BaseModel):
+    # A function's start builds no model that it does not use.
     model_config = ConfigDict(defer_build=True)
 
 
-class ResponseMeta(Answer):
+class ResponseMeta(Wire):
     timestamp: datetime
     request_id: str
 
 
-class APIResponse(Answer, Generic[T]):
+class APIResponse(Wire, Generic[T]):
     data: T
     meta: ResponseMeta
 
 
-class ErrorDetail(Answer):
+class ErrorDetail(Wire):
     field: str
     message: str
 
 
-class ErrorResponse(Answer):
+class ErrorResponse(Wire):
     code: str
     message: str
     details: list[ErrorDetail]
 
 
-class APIError(Answer):
+class APIError(Wire):
     error: ErrorResponse
     meta: ResponseMeta
 
 
-class ItemList(Answer, Generic[T]):
+class ItemList(Wire, Generic[T]):
     items: list[T]
     total: int
 

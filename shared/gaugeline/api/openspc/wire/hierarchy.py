@@ -5,29 +5,29 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Annotated
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from gaugeline.api.fields import NOT_BLANK, Id
-from gaugeline.api.openspc.wire.envelope import Answer
+from gaugeline.api.openspc.wire.envelope import Wire
 from gaugeline.spc.characteristic import Characteristic
 from gaugeline.spc.hierarchy import Node, NodeType
 
 Name = Annotated[str, Field(min_length=1, max_length=100), NOT_BLANK]
 
 
-class HierarchyCreate(BaseModel):
+class HierarchyCreate(Wire):
     name: Name
     type: NodeType
     parent_id: Id | None = Field(default=None, description="Null makes a root.")
 
 
-class HierarchyUpdate(BaseModel):
+class HierarchyUpdate(Wire):
     name: Name | None = None
     type: NodeType | None = None
     parent_id: Id | None = Field(default=None, description="Only the present parent: nodes do not move.")
 
 
-class HierarchyResponse(Answer):
+class HierarchyResponse(Wire):
     id: int
     name: str
     type: NodeType
@@ -46,7 +46,7 @@ class HierarchyTreeNode(HierarchyListItem):
     children: list["HierarchyTreeNode"]
 
 
-class HierarchyTree(Answer):
+class HierarchyTree(Wire):
     roots: list[HierarchyTreeNode]
 
 

@@ -3,25 +3,25 @@
 from datetime import datetime
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from gaugeline.api.fields import WHOLE, Flag
 from gaugeline.api.openspc.wire.characteristics import Remark
-from gaugeline.api.openspc.wire.envelope import Answer
+from gaugeline.api.openspc.wire.envelope import Wire
 from gaugeline.spc.characteristic import NO_LIMITS, LimitSet, LimitsSource
 from gaugeline.spc.limits import FEWEST_SAMPLES, Recalculation
 
 Method = Literal["R_BAR_D2", "S_C4", "MOVING_RANGE", "BINOMIAL", "POISSON", "LANEY"]
 
 
-class ControlLimitRecalculateRequest(BaseModel):
+class ControlLimitRecalculateRequest(Wire):
     sample_count: Annotated[int, Field(strict=True, ge=FEWEST_SAMPLES, le=100), WHOLE] = 25
     exclude_out_of_control: Flag = True
     dry_run: Flag = Field(default=False, description="Answer with the new limits, and keep the old ones.")
     reason: Remark | None = None
 
 
-class ControlLimitRecalculateResponse(Answer):
+class ControlLimitRecalculateResponse(Wire):
     previous_ucl: float | None
     previous_lcl: float | None
     new_ucl: float
@@ -32,7 +32,7 @@ class ControlLimitRecalculateResponse(Answer):
     method: Method
 
 
-class LimitSetResponse(Answer):
+class LimitSetResponse(Wire):
     version: int
     source: LimitsSource
     ucl: float | None

@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, Field
+from pydantic import AfterValidator, Field
 from pydantic_core import PydanticCustomError
 
 from gaugeline.api.fields import WHOLE
-from gaugeline.api.openspc.wire.envelope import Answer
+from gaugeline.api.openspc.wire.envelope import Wire
 from gaugeline.spc.characteristic import Characteristic
 from gaugeline.stats import EVERY_RULE, RULES, Severity
 
@@ -26,11 +26,11 @@ RuleId = Annotated[
 RuleIds = Annotated[list[RuleId], Field(fail_fast=True)]
 
 
-class RulesUpdate(BaseModel):
+class RulesUpdate(Wire):
     enabled_rules: RuleIds
 
 
-class RuleSetting(Answer):
+class RuleSetting(Wire):
     rule_id: int
     name: str
     description: str
@@ -38,7 +38,7 @@ class RuleSetting(Answer):
     enabled: bool
 
 
-class RulesResponse(Answer):
+class RulesResponse(Wire):
     characteristic_id: int
     enabled_rules: list[int]
     rules: list[RuleSetting]

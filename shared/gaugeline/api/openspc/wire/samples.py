@@ -4,12 +4,12 @@ from collections.abc import Container
 from datetime import datetime
 from typing import Annotated
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from gaugeline.api.fields import Flag, Id, Moment, Number
 from gaugeline.api.openspc.wire.characteristics import Remark
 from gaugeline.api.openspc.wire.chart_choices import SampleSize
-from gaugeline.api.openspc.wire.envelope import Answer
+from gaugeline.api.openspc.wire.envelope import Wire
 from gaugeline.api.openspc.wire.figures import chart_figures
 from gaugeline.api.openspc.wire.optional import if_any
 from gaugeline.kernel.refusals import Invalid
@@ -17,20 +17,20 @@ from gaugeline.spc import ids
 from gaugeline.spc.batches import MAX_BATCH
 from gaugeline.spc.characteristic import MAX_SUBGROUP_SIZE
 from gaugeline.spc.exclusion import Exclusion
-from gaugeline.spc.sample import Context, Reading, Sample
+from gaugeline.spc.sample import NO_CONTEXT, Context, Reading, Sample
 from gaugeline.stats import EVERY_RULE, Severity
 
 Label = Annotated[str, Field(max_length=100)]
 
 
-class SampleContext(BaseModel):
+class SampleContext(Wire):
     batch_number: Label | None = None
     operator_id: Label | None = None
     comment: Remark | None = None
     metadata: dict[str, str] = Field(default_factory=dict)
 
 
-class _Measured(BaseModel):
+class _Measured(Wire):
     measurements: list[Number] = Field(min_length=1, max_length=MAX_SUBGROUP_SIZE)
     timestamp: Moment | None = Field(default=None, description="Null is now. A time with no zone is UTC.")
     context: SampleContext = Field(default_factory=SampleContext)
@@ -42,7 +42,7 @@ class _Measured(BaseModel):
         return Reading(
             measurements=tuple(self.measurements),
             measured_at=self.timestamp,
-            context=Context(**vars(self.context)),
+            context=Context(**vars(self.context)) if "context" in self.model_fields_set else NO_CONTEXT,
             source_id=source_id,
             sample_size=self.sample_size,
         )
@@ -59,7 +59,7 @@ class SampleBatchItem(_Measured):
     )
 
 
-class SampleBatchCreate(BaseModel):
+class SampleBatchCreate(Wire):
     characteristic_id: Id
     samples: list[SampleBatchItem] = Field(min_length=1, max_length=MAX_BATCH)
     skip_rule_evaluation: Flag = False
@@ -71,7 +71,7 @@ class SampleBatchCreate(BaseModel):
         return [item.reading(item.source_id) for item in self.samples]
 
 
-class SampleBatchResponse(Answer):
+class SampleBatchResponse(Wire):
     imported_count: int
     skipped_count: int
     violation_count: int
@@ -80,13 +80,13 @@ class SampleBatchResponse(Answer):
     )
 
 
-class MeasurementResponse(Answer):
+class MeasurementResponse(Wire):
     id: int
     value: float
     out_of_spec: bool = Field(description="By the specification in force when it came in.")
 
 
-class ViolationSummary(Answer):
+class ViolationSummary(Wire):
     id: int
     rule_id: int
     rule_name: str
@@ -94,7 +94,7 @@ class ViolationSummary(Answer):
     acknowledged: bool
 
 
-class ChartFigures(Answer):
+class ChartFigures(Wire):
     """What a sample has on some charts only."""
 
     sample_size: float | None = if_any("The units inspected. `mean` is then what the chart plots.")
@@ -155,12 +155,12 @@ def sample_response(sample: Sample, acknowledged: Container[int] = ()) -> Sample
     )
 
 
-class SampleExcludeRequest(BaseModel):
+class SampleExcludeRequest(Wire):
     is_excluded: Flag
     reason: Remark | None = None
 
 
-class ExclusionResponse(Answer):
+class ExclusionResponse(Wire):
     is_excluded: bool
     changed_at: datetime
     changed_by: str

@@ -3,10 +3,10 @@
 from datetime import datetime
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, Field, StrictInt
+from pydantic import Field, StrictInt
 
 from gaugeline.api.fields import Number
-from gaugeline.api.openspc.wire.envelope import Answer
+from gaugeline.api.openspc.wire.envelope import Wire
 from gaugeline.api.openspc.wire.uploads import ColumnName, FileQuery
 from gaugeline.spc.capability import CapabilityStudy
 from gaugeline.stats import LARGEST_VALUE
@@ -17,19 +17,19 @@ Interval = tuple[float, float]
 Label = Annotated[str, Field(min_length=1, max_length=100)] | StrictInt
 
 
-class Ppm(Answer):
+class Ppm(Wire):
     below: float | None
     above: float | None
     total: float
 
 
-class OutOfSpecification(Answer):
+class OutOfSpecification(Wire):
     observed: Ppm
     expected_within: Ppm = Field(description="From `sigma`.")
     expected_overall: Ppm = Field(description="From `std_dev`.")
 
 
-class Normality(Answer):
+class Normality(Wire):
     """Anderson-Darling."""
 
     statistic: float
@@ -37,14 +37,14 @@ class Normality(Answer):
     is_normal: bool
 
 
-class Histogram(Answer):
+class Histogram(Wire):
     """Of the values as they were measured. There is one more edge than bars."""
 
     edges: list[float]
     counts: list[int]
 
 
-class CapabilityResponse(Answer):
+class CapabilityResponse(Wire):
     characteristic_id: int
     sample_count: int
     count: int = Field(description="Of measurements.")
@@ -92,13 +92,13 @@ def capability_response(study: CapabilityStudy) -> CapabilityResponse:
     return CapabilityResponse.model_validate(about | capability_figures(study.capability))
 
 
-class GageReading(BaseModel):
+class GageReading(Wire):
     part: Label
     operator: Label
     value: Number
 
 
-class GageStudyRequest(BaseModel):
+class GageStudyRequest(Wire):
     readings: list[GageReading] = Field(min_length=1, fail_fast=True, description="In any order.")
     tolerance: float | None = Field(
         default=None,
@@ -119,7 +119,7 @@ class GageFileQuery(FileQuery):
     alpha: float = Field(default=POOLING_ALPHA, ge=0, le=1)
 
 
-class Components(Answer):
+class Components(Wire):
     repeatability: float
     reproducibility: float
     operator: float
@@ -129,7 +129,7 @@ class Components(Answer):
     total: float
 
 
-class AnovaRow(Answer):
+class AnovaRow(Wire):
     name: str
     degrees: int
     sum_of_squares: float
@@ -138,7 +138,7 @@ class AnovaRow(Answer):
     p_value: float | None
 
 
-class GageStudyResponse(Answer):
+class GageStudyResponse(Wire):
     sigma: Components
     percent_grr: float = Field(description="Of the total variation.")
     ndc: int

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field
 
-from gaugeline.api.openspc.wire.envelope import Answer
+from gaugeline.api.openspc.wire.envelope import Wire
 from gaugeline.api.openspc.wire.optional import if_any
 from gaugeline.api.openspc.wire.samples import SampleContext
 from gaugeline.files import DateOrder, DecimalMark, ReadOptions
@@ -46,7 +46,7 @@ class UploadQuery(FileQuery):
     as_new: bool = Field(default=False, description="This file with no times is not one imported before.")
 
 
-class PreviewSample(Answer):
+class PreviewSample(Wire):
     row: int
     timestamp: datetime | None
     measurements: list[float]
@@ -54,7 +54,7 @@ class PreviewSample(Answer):
     context: SampleContext
 
 
-class UploadResponse(Answer):
+class UploadResponse(Wire):
     layout: str = Field(description="How the file was taken, in words.")
     notes: list[str] = Field(description="What was missing, passed over or assumed.")
     columns: list[str]

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Annotated
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from gaugeline.api.fields import NOT_BLANK, Id
-from gaugeline.api.openspc.wire.envelope import Answer
+from gaugeline.api.openspc.wire.envelope import Wire
 from gaugeline.api.openspc.wire.hierarchy import Name
 from gaugeline.spc.acknowledging import MAX_ACKNOWLEDGEMENTS
 from gaugeline.spc.characteristic import Characteristic
@@ -17,7 +17,7 @@ from gaugeline.spc.violation_lists import Named
 from gaugeline.stats import EVERY_RULE, Severity
 
 
-class ViolationAcknowledge(BaseModel):
+class ViolationAcknowledge(Wire):
     user: Name
     reason: Annotated[str, Field(min_length=1, max_length=500), NOT_BLANK]
 
@@ -26,12 +26,12 @@ class ViolationBatchAcknowledge(ViolationAcknowledge):
     violation_ids: list[Id] = Field(min_length=1, max_length=MAX_ACKNOWLEDGEMENTS)
 
 
-class ViolationBatchResponse(Answer):
+class ViolationBatchResponse(Wire):
     acknowledged_count: int
     acknowledged_ids: list[int] = Field(description="Those that were acknowledged already are left out.")
 
 
-class ViolationResponse(Answer):
+class ViolationResponse(Wire):
     id: int
     sample_id: int
     characteristic_id: int
@@ -75,13 +75,13 @@ def violation_response(named: Named) -> ViolationResponse:
     )
 
 
-class CharacteristicCount(Answer):
+class CharacteristicCount(Wire):
     characteristic_id: int
     characteristic_name: str
     count: int
 
 
-class ViolationStats(Answer):
+class ViolationStats(Wire):
     """Of unacknowledged violations only."""
 
     total_unacknowledged: int
