@@ -85,6 +85,15 @@ def test_reads_and_late_samples_touch_few_items_of_a_long_history(host):
         assert host.store.items_read < 150
 
 
+def test_a_page_of_violations_reads_one_more_than_it_shows(host, api):
+    api.batch(api.z_chart(enabled_rules=[1]), [4] * 40)
+    host.run_stream()
+    host.store.reset()
+    assert len(api.items("/violations", limit=10)) == 10
+    # Besides those, the characteristic and its tally.
+    assert (host.store.calls["query"], host.store.items_read) == (2, 11 + 2)
+
+
 @pytest.mark.parametrize(
     "members",
     [

@@ -18,6 +18,9 @@ class Enveloped(NamedTuple):
     envelope: Any
     data: Any
 
+    def model(self) -> Any:
+        return self.envelope[self.data.model() if isinstance(self.data, Enveloped) else self.data]
+
 
 class DeferredRoute(APIRoute):
     """Matching a request compiles its path. Asking for anything else builds it."""
@@ -37,7 +40,7 @@ class DeferredRoute(APIRoute):
 
     def _build(self, response_model: Any, **options: Any) -> None:
         if isinstance(response_model, Enveloped):
-            response_model = response_model.envelope[response_model.data]
+            response_model = response_model.model()
         super().__init__(self.path, self.endpoint, response_model=response_model, **options)
         if self.body_field:
             # FastAPI silences this warning while it builds a body's model, which a deferred one escapes.

@@ -88,7 +88,8 @@ def list_violations(call: Call, wanted: ViolationFilter, paging: Paging) -> Page
         lists = {(keys.BY_ROOT, root_id, acknowledged) for _, root_id, acknowledged in counts}
     spans = (keys.violations(call.tenant, *each, wanted.period) for each in lists)
     newest_first = heapq.merge(
-        *(Violation.walk(call.store, span, paging.end) for span in spans),
+        # One more than the page, since `_each_once` looks one ahead.
+        *(Violation.walk(call.store, span, paging.end + 1) for span in spans),
         key=lambda violation: (violation.measured_at, violation.id),
         reverse=True,
     )

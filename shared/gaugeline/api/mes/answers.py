@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Path, Query, Request, Response
 
 from gaugeline.api.deferred_route import Enveloped
 from gaugeline.api.guard import USUAL_BODY_BYTES, GuardedRoute, guarded_by, usual_headers
-from gaugeline.api.mes.wire.envelope import Code, RunNo, Success, Wire
+from gaugeline.api.mes.wire.envelope import Code, Listed, RunNo, Success, Wire
 from gaugeline.kernel.access import Scope
 from gaugeline.kernel.pages import DEEPEST, Paging
 from gaugeline.kernel.refusals import Invalid
@@ -36,6 +36,10 @@ def resource(tag: str) -> APIRouter:
 
 def reading(data: Any) -> dict[str, Any]:
     return writing(data, Scope.MES_READ)
+
+
+def listing(item: Any) -> dict[str, Any]:
+    return reading(Enveloped(Listed, item))
 
 
 def writing(data: Any, scope: Scope = Scope.MES_WRITE, body_bytes: int = USUAL_BODY_BYTES) -> dict[str, Any]:

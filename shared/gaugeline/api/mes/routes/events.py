@@ -6,9 +6,18 @@ from typing import Annotated
 from fastapi import Depends, Path, Query, Request, Response
 
 from gaugeline.api.guard import BATCH_BODY_BYTES, CheckedCall, guarded_by
-from gaugeline.api.mes.answers import PagingQuery, answer, json_response, reading, resource, works_of, writing
+from gaugeline.api.mes.answers import (
+    PagingQuery,
+    answer,
+    json_response,
+    listing,
+    reading,
+    resource,
+    works_of,
+    writing,
+)
 from gaugeline.api.mes.wire import events as wire
-from gaugeline.api.mes.wire.envelope import Code, Listed, RunNo, listed
+from gaugeline.api.mes.wire.envelope import Code, RunNo, listed
 from gaugeline.kernel.access import Scope
 from gaugeline.production import ingesting
 from gaugeline.production.event import find_event
@@ -48,7 +57,7 @@ def apply_event(request: Request, call: CheckedCall, id: EventPath) -> Response:
     return answer(request, wire.event_summary(ingesting.apply_event(call, works_of(request), id)))
 
 
-@router.get("/ingest/events", **reading(Listed[wire.EventSummary]))
+@router.get("/ingest/events", **listing(wire.EventSummary))
 def list_events(
     request: Request,
     call: CheckedCall,

@@ -11,6 +11,7 @@ from gaugeline.api.mes.answers import (
     RunQuery,
     StatusQuery,
     answer,
+    listing,
     reading,
     resource,
     statuses_in,
@@ -18,7 +19,7 @@ from gaugeline.api.mes.answers import (
     writing,
 )
 from gaugeline.api.mes.wire import inspections as wire
-from gaugeline.api.mes.wire.envelope import Code, Listed, listed
+from gaugeline.api.mes.wire.envelope import Code, listed
 from gaugeline.api.mes.wire.setup import SamplingRuleBody, SamplingRuleData
 from gaugeline.kernel.calls import Call
 from gaugeline.production import inspecting, inspection, sampling
@@ -37,7 +38,7 @@ def set_sampling_rule(request: Request, call: CheckedCall, body: SamplingRuleBod
     return answer(request, SamplingRuleData.of(rule))
 
 
-@router.get("/oqc/sampling-rules", **reading(Listed[SamplingRuleData]))
+@router.get("/oqc/sampling-rules", **listing(SamplingRuleData))
 def list_sampling_rules(request: Request, call: CheckedCall, paging: PagingQuery) -> Response:
     return answer(request, listed(paging.of_all(sampling.list_rules(call)), SamplingRuleData.of))
 
@@ -70,7 +71,7 @@ def _add_routes(type: InspectionType, name: str) -> None:
             request, call, inspecting.complete_inspection(call, works_of(request), type, id, conclusion)
         )
 
-    @router.get(f"/{name}", name=f"list_{name}", **reading(Listed[wire.InspectionSummary]))
+    @router.get(f"/{name}", name=f"list_{name}", **listing(wire.InspectionSummary))
     def list_all(
         request: Request,
         call: CheckedCall,

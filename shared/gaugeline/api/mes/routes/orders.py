@@ -8,13 +8,14 @@ from gaugeline.api.mes.answers import (
     PagingQuery,
     StatusQuery,
     answer,
+    listing,
     reading,
     resource,
     statuses_in,
     writing,
 )
 from gaugeline.api.mes.routes.runs import answer_with_run
-from gaugeline.api.mes.wire.envelope import Listed, listed
+from gaugeline.api.mes.wire.envelope import listed
 from gaugeline.api.mes.wire.orders import DispatchBody, NewRunBody, WorkOrderBody, WorkOrderData, order_data
 from gaugeline.api.mes.wire.runs import RunData
 from gaugeline.kernel.calls import Call
@@ -61,7 +62,7 @@ def close_work_order(request: Request, call: CheckedCall, wo_no: OrderPath) -> R
     return _answer(request, call, ordering.close_order(call, wo_no))
 
 
-@router.get("/work-orders", **reading(Listed[WorkOrderData]))
+@router.get("/work-orders", **listing(WorkOrderData))
 def list_work_orders(
     request: Request, call: CheckedCall, paging: PagingQuery, status: StatusQuery = ""
 ) -> Response:

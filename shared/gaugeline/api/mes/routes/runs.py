@@ -12,6 +12,7 @@ from gaugeline.api.mes.answers import (
     RunPath,
     StatusQuery,
     answer,
+    listing,
     reading,
     resource,
     statuses_in,
@@ -19,7 +20,7 @@ from gaugeline.api.mes.answers import (
     writing,
 )
 from gaugeline.api.mes.wire import runs as wire
-from gaugeline.api.mes.wire.envelope import Code, Listed, listed
+from gaugeline.api.mes.wire.envelope import Code, listed
 from gaugeline.api.mes.wire.units import UnitData, unit_data
 from gaugeline.kernel.access import Scope
 from gaugeline.kernel.calls import Call
@@ -79,12 +80,12 @@ def get_latest_check(
     return answer(request, wire.check_data(readiness.latest_check(call, run_no, type)))
 
 
-@router.get("/runs/{runNo:path}/readiness/history", **reading(Listed[wire.CheckData]))
+@router.get("/runs/{runNo:path}/readiness/history", **listing(wire.CheckData))
 def list_checks(request: Request, call: CheckedCall, run_no: RunPath, paging: PagingQuery) -> Response:
     return answer(request, listed(readiness.check_history(call, run_no, paging), wire.check_data))
 
 
-@router.get("/readiness/exceptions", **reading(Listed[wire.ExceptionData]))
+@router.get("/readiness/exceptions", **listing(wire.ExceptionData))
 def list_exceptions(
     request: Request, call: CheckedCall, paging: PagingQuery, line_code: LineQuery = None
 ) -> Response:
@@ -135,7 +136,7 @@ def rework_run(request: Request, call: CheckedCall, run_no: RunPath, body: wire.
     return answer(request, wire.rework_data(ruled))
 
 
-@router.get("/runs", **reading(Listed[wire.RunData]))
+@router.get("/runs", **listing(wire.RunData))
 def list_runs(
     request: Request,
     call: CheckedCall,
@@ -149,7 +150,7 @@ def list_runs(
     return answer(request, listed(page.holding(_runs_data(call, page.items)), lambda data: data))
 
 
-@router.get("/runs/{runNo:path}/units", **reading(Listed[UnitData]))
+@router.get("/runs/{runNo:path}/units", **listing(UnitData))
 def list_run_units(
     request: Request,
     call: CheckedCall,

@@ -5,8 +5,8 @@ from typing import Annotated
 from fastapi import Path, Query, Request, Response
 
 from gaugeline.api.guard import CheckedCall
-from gaugeline.api.mes.answers import PagingQuery, answer, reading, resource, writing
-from gaugeline.api.mes.wire.envelope import Code, Listed, listed
+from gaugeline.api.mes.answers import PagingQuery, answer, listing, reading, resource, writing
+from gaugeline.api.mes.wire.envelope import Code, listed
 from gaugeline.api.mes.wire.setup import LineBody, LineData, RouteBody, RouteData, VersionData
 from gaugeline.production import lines, routing
 from gaugeline.production.route import Step
@@ -27,7 +27,7 @@ def set_line(request: Request, call: CheckedCall, code: LinePath, body: LineBody
     return answer(request, _line_data(lines.set_line(call, code, body.name, stations, body.site_id)))
 
 
-@router.get("/lines", **reading(Listed[LineData]))
+@router.get("/lines", **listing(LineData))
 def list_lines(request: Request, call: CheckedCall, paging: PagingQuery) -> Response:
     return answer(request, listed(paging.of_all(lines.list_lines(call)), _line_data))
 
@@ -45,7 +45,7 @@ def receive_route(request: Request, call: CheckedCall, body: RouteBody) -> Respo
     return answer(request, VersionData.of(version))
 
 
-@router.get("/routes", **reading(Listed[RouteData]))
+@router.get("/routes", **listing(RouteData))
 def list_routes(request: Request, call: CheckedCall, paging: PagingQuery) -> Response:
     return answer(request, listed(paging.of_history(routing.list_routes(call), None), RouteData.of))
 

@@ -6,8 +6,8 @@ from fastapi import Path, Query, Request, Response
 
 from gaugeline.api.fields import Moment
 from gaugeline.api.guard import CheckedCall
-from gaugeline.api.mes.answers import PagingQuery, RunQuery, answer, reading, resource
-from gaugeline.api.mes.wire.envelope import Code, Listed, listed
+from gaugeline.api.mes.answers import PagingQuery, RunQuery, answer, listing, reading, resource
+from gaugeline.api.mes.wire.envelope import Code, listed
 from gaugeline.api.mes.wire.traces import TouchedUnit, TraceData, touched_unit, trace_data
 from gaugeline.kernel.pages import Period
 from gaugeline.kernel.refusals import Invalid
@@ -17,7 +17,7 @@ from gaugeline.production.keys import Toucher
 router = resource("Trace")
 
 
-@router.get("/trace/units", **reading(Listed[TouchedUnit]))
+@router.get("/trace/units", **listing(TouchedUnit))
 def list_touched_units(
     request: Request,
     call: CheckedCall,
