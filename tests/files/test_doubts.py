@@ -105,3 +105,25 @@ def test_a_subgroup_or_a_failed_reading_under_a_gap_is_no_summary():
     assert points("sample,value\n1,1\n1,2\n\nretest,3\nretest,4\n") == [[1, 2], [3, 4]]
     with pytest.raises(FileError, match="Row 5, column 'value'"):
         read("value,comment\n1.5,\n2.5,\n\nNA,broken\n")
+
+
+@pytest.mark.parametrize("labels", [("4a", "4b"), ("R1", "R2")])
+def test_samples_with_codes_under_a_gap_are_charted_and_named(labels):
+    text = NUMBERED + "\n{},9.5\n{},9.6\n".format(*labels)
+    assert values(text) == [1.5, 2.5, 3.5, 9.5, 9.6]
+    assert f"unlike the rows above ('{labels[0]}'): rows 6, 7." in read(text).notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("date,value\n2026-02-27,1.5\n2026-02-28,2.5\n\n2026-02-30,9.5\n", "date"),
+        ("value,batch\n1.5,2611\n2.5,2612\n\n>9.9,2613\n", "value"),
+        ("value,batch\n1.5,2611\n2.5,2612\n\nOVER,2613\n", "value"),
+        ("bore,time\n1.5,2026-03-01\n2.5,2026-03-02\n\nOVER,2026-03-03\n", "bore"),
+        ("x1,x2,x3\n1,2,3\n2,3,4\n\n#N/A,9,9\n", "x1"),
+    ],
+)
+def test_a_bad_first_cell_under_a_gap_is_refused_and_makes_no_summary(text, column):
+    with pytest.raises(FileError, match=f"Row 5, column '{column}'"):
+        read(text)

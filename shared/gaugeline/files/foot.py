@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gaugeline.files.errors import quoted, rows_named
-from gaugeline.files.header_row import is_figure
+from gaugeline.files.header_row import FAILED_READING, is_figure
 from gaugeline.files.headers import Role, role_of, words
+from gaugeline.files.numbers import is_number
 from gaugeline.files.sheet import GLANCE, Column, Sheet
 from gaugeline.stats.arrays import Counts, Mask
 
@@ -43,7 +44,7 @@ def find_foot(sheet: Sheet, in_use: Mask, header: int | None, start: int) -> Foo
         return Foot(start)
     apart = _below_the_only_gap(rows)
     odd = _labelled_otherwise(labels, rows)
-    if odd and odd == apart and _could_be_a_summary(labels, odd):
+    if odd and odd == apart and _could_be_a_summary(labels, odd) and not _begin_as_data(labels, header, odd):
         return Foot(int(rows[-len(odd) - 1]) + 1)
     if not odd and apart and _have_new_names(labels, rows[: -len(apart)], apart):
         odd = apart
@@ -95,17 +96,24 @@ def _labelled_otherwise(labels: _Labels, rows: Counts) -> list[int]:
 
 
 def _could_be_a_summary(labels: _Labels, rows: list[int]) -> bool:
-    """A summary has figures, and names each once. Words alone may be a reading that failed."""
-    has_figures = any(is_figure(cells[at]) for cells in labels for at in rows)
-    return has_figures and len({_label(labels, at) for at in rows}) == len(rows)
+    """A summary has numbers, and names each once in words. Words alone may be a reading that failed."""
+    names = {_label(labels, at) for at in rows}
+    has_numbers = any(is_number(cells[at]) for cells in labels for at in rows)
+    return has_numbers and len(names) == len(rows) and not any(map(_is_a_code, names))
+
+
+def _begin_as_data(labels: _Labels, header: int | None, rows: list[int]) -> bool:
+    """With a reading that failed: `#N/A`, or any word in a column of measurements."""
+    for at in rows:
+        cells = next(cells for cells in labels if cells[at])
+        if FAILED_READING.search(cells[at]) or (header is not None and role_of(cells[header]) is Role.VALUE):
+            return True
+    return False
 
 
 def _have_new_names(labels: _Labels, above: Counts, rows: list[int]) -> bool:
     earlier = {_label(labels, at) for at in above[-GLANCE:].tolist()}
-    names = [_label(labels, at) for at in rows]
-    return _could_be_a_summary(labels, rows) and not any(
-        each in earlier or _is_a_code(each) for each in names
-    )
+    return _could_be_a_summary(labels, rows) and earlier.isdisjoint(_label(labels, at) for at in rows)
 
 
 def _label(labels: _Labels, at: int) -> str:

@@ -10,7 +10,7 @@ from gaugeline.files.times import is_date, is_time_of_day
 Row = tuple[str, ...]
 
 # What a gauge or a spreadsheet writes in place of a number, and text with a number in it.
-_FAILED_READING = re.compile(
+FAILED_READING = re.compile(
     r"^(?:\W*(?:nan|inf|infinity|n/?a|n\.a|null|none|missing|err|error)?\W*|#.+)$|(?<!\w)\d", re.IGNORECASE
 )
 _UNITS = re.compile(
@@ -68,7 +68,7 @@ def _likelihood(top: dict[int, Row], used: list[int], value_header: str | None) 
             not any(map(is_figure, row)),
             _is_plainly_named(row) and at + 1 in top,
             at + 1 in top,
-            not any(map(_FAILED_READING.search, filter(None, row))),
+            not any(map(FAILED_READING.search, filter(None, row))),
         ]
 
     return signs
