@@ -1,12 +1,12 @@
 """Reading violations: by id at once, and in lists and counts as soon as the evaluator has stored them."""
 
-import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from gaugeline.kernel.calls import Call
 from gaugeline.kernel.pages import Page, Paging, Period
 from gaugeline.kernel.refusals import NotFound
+from gaugeline.kernel.shards import walk_together
 from gaugeline.spc import ids, keys
 from gaugeline.spc.characteristic import Characteristic
 from gaugeline.spc.chart_state import find_characteristic
@@ -86,16 +86,12 @@ def list_violations(call: Call, wanted: ViolationFilter, paging: Paging) -> Page
         lists = {(keys.BY_CHARACTERISTIC, id, acknowledged) for id, _, acknowledged in counts}
     else:
         lists = {(keys.BY_ROOT, root_id, acknowledged) for _, root_id, acknowledged in counts}
-    spans = (keys.violations(call.tenant, *each, wanted.period) for each in lists)
-    newest_first = heapq.merge(
-        # One more than the page, since `_each_once` looks one ahead.
-        *(Violation.walk(call.store, span, paging.end + 1) for span in spans),
-        key=lambda violation: (violation.measured_at, violation.id),
-        reverse=True,
-    )
+    spans = [keys.violations(call.tenant, *each, wanted.period) for each in lists]
+    # One more than the page, since the walk looks one ahead for a second copy.
+    newest_first = walk_together(call.store, spans, paging.end + 1) if spans else ()
     matching = (
         (violation, characteristics[violation.characteristic_id])
-        for violation in _each_once(newest_first)
+        for violation in (Violation.of(item) for _, item in newest_first)
         if violation.rule_id in rules and violation.characteristic_id in characteristics
     )
     return paging.of_history(matching, sum(counts.values()) if wanted.period.is_all_time else None)
@@ -118,16 +114,3 @@ def _characteristics(call: Call, wanted: ViolationFilter) -> list[Characteristic
     if wanted.node_id is None or find_node(call, wanted.node_id, "hierarchy_id").id in only.setup.path:
         return [only]
     return []
-
-
-def _each_once(violations: Iterator[Violation]) -> Iterator[Violation]:
-    """While an index catches up with an acknowledgement, the violation can be in both of its lists."""
-    held = None
-    for violation in violations:
-        if held is not None and held.id != violation.id:
-            yield held
-            held = None
-        if held is None or violation.revision > held.revision:
-            held = violation
-    if held is not None:
-        yield held
