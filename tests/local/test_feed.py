@@ -62,6 +62,20 @@ def test_the_feed_is_trimmed_only_behind_its_slowest_reader(database, write):
     assert database.read("SELECT count(*) FROM feed") == [(1,)]
 
 
+def test_a_record_that_is_set_aside_comes_again_soon_and_then_once_a_minute(database, write):
+    reader = FeedReader(database, "reader", function := Function(failing="a"))
+    for _ in range(40):
+        reader.retry_when_due()
+    write("a")
+    reader.catch_up()
+    tried = []
+    for second in range(130):
+        function.seen.clear()
+        reader.retry_when_due()
+        tried += [second] * len(function.seen)
+    assert tried == [0, 1, 2, 4, 8, 16, 32, 60, 120]
+
+
 def test_a_record_that_fails_is_set_aside_until_it_succeeds(database, write):
     reader = FeedReader(database, "reader", function := Function(failing="b"))
     write(*"abc")

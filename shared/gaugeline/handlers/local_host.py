@@ -152,7 +152,7 @@ class _LocalHost:
             self._running.enter_context(Worker(reader.name, reader.deliver_next, 1, rest)).wake
         )
         self._running.enter_context(Worker(f"{reader.name} position", reader.save_position, seconds=1))
-        self._running.enter_context(Worker(f"{reader.name} retry", reader.retry_set_aside, seconds=60))
+        self._running.enter_context(Worker(f"{reader.name} retry", reader.retry_when_due, seconds=1))
 
     def _wake(self) -> None:
         for wake in self._woken_by_news:

@@ -11,6 +11,7 @@ from gaugeline.ports.store import Item
 StreamHandler = Callable[[dict[str, Any]], Mapping[str, Any]]
 
 _BATCH = 500
+_LONGEST_PAUSE = 60
 
 
 class FeedReader:
@@ -24,6 +25,7 @@ class FeedReader:
             connection.execute("INSERT OR IGNORE INTO readers VALUES (?, 0)", (name,))
         (saved,) = database.read("SELECT position FROM readers WHERE name = ?", name)[0]
         self._position = self._saved = saved
+        self._seconds_aside = 0
 
     def catch_up(self) -> None:
         while self.deliver_next():
@@ -44,8 +46,15 @@ class FeedReader:
                 connection.executemany(
                     f"REPLACE INTO set_aside ({COLUMNS}, position, reader) VALUES ({PLACES}, ?13, ?14)", aside
                 )
+            self._seconds_aside = 0
         self._position = rows[-1][-1]
         return len(rows) == _BATCH
+
+    def retry_when_due(self) -> None:
+        """Call it once a second. What an outage failed comes again soon, and a bad record once a minute."""
+        seconds, self._seconds_aside = self._seconds_aside, self._seconds_aside + 1
+        if seconds in (1, 2, 4, 8, 16, 32) or seconds % _LONGEST_PAUSE == 0:
+            self.retry_set_aside()
 
     def retry_set_aside(self) -> None:
         after = 0
